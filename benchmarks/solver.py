@@ -27,9 +27,10 @@ def _point(**settings: object) -> float:
 
 
 def against_ngspice() -> Rows:
-    circuit = circuit_of(Drive(), parts_of(Drive()), 1.0)
-    solve(circuit)
-    electrical, whole, peer = interleaved(lambda: seconds(lambda: solve(circuit), 2000), _point, ngspice)
+    parts = parts_of(Drive())
+    solved = partial(solve, circuit_of(Drive(), parts, 1.0), parts.device.currents)
+    solved()
+    electrical, whole, peer = interleaved(lambda: seconds(solved, 2000), _point, ngspice)
     against = f"ngspice {show(peer)}"
     yield (
         "Default drive, electrical solution",

@@ -9,20 +9,18 @@ from typing import Any
 import numpy as np
 
 from . import _solver, chain
-from ._solver import distortion, measure, records
+from ._solver import records, solution
 from .capacitors import FREQUENCIES, Bank, generic_electrolytic
 from .semiconductors import generic_igbt
 from .thermal import Heatsink
 
 
 def _measurements() -> None:
-    lengths, samples, rows = np.ones(2), np.ones((2, 3, records.CHANNELS)), np.array([0, 2], np.int64)
-    measure.summary(lengths, samples, False)
-    distortion.output(lengths, samples, rows, 2.0, 1, 0, False)
-    distortion.supply(lengths, samples, rows, 2.0, 1)
-    measure.device_currents(lengths, np.zeros(2, np.int64), samples, rows, 2.0, 1, 0, 1.0, 9.0, 2)
-    bands = measure.band_powers(measure.line_powers(lengths, samples, rows, 2.0, 16), 2.0, 1.0, FREQUENCIES)
-    measure.with_other_capacitor(bands, FREQUENCIES, (1.0, 1.0), (1.0, 1.0), (1.0, 1.0))
+    fields = records.Circuit.__annotations__.values()
+    circuit, currents = tuple(kind(1) for kind in fields), np.array([0.0, 9.0])
+    trace = np.full(2, 1 / 12), np.zeros(2, np.int64), np.ones((2, 3, records.CHANNELS))
+    rows, readings = np.array([0, 2], np.int64), tuple(solution.unread(1, currents))
+    solution.read(circuit, (1, 1, 1, 1, 0, 0), trace, rows, (FREQUENCIES, currents), readings, 0)
 
 
 def _chain() -> None:

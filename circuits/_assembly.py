@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import handbook, mission
+from ._arrays import same
 from ._model import HOURS_PER_YEAR, Findings, Panel, Response
 from .devices._fitting import fitted
 from .mission import Profile
@@ -79,7 +80,7 @@ class Chained:
 
     def _settle(self) -> None:
         if self.device:
-            vars(self)["device"] = fitted(self.device, self.diode, self.v_gate, self.R_cs)
+            vars(self)["device"] = fitted(self.device, self.diode, same(self.v_gate), same(self.R_cs))
 
 
 def ambient(default: float, high: float = 150) -> Any:

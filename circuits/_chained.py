@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from . import _assembly as shared
 from . import chain, cost
+from ._arrays import first_stated, many, most, stated, trailing, worded
 from ._model import Findings
 from ._quantity import format_quantity
 from .capacitors import Bank, Capacitor, generic_electrolytic, generic_film
@@ -24,12 +24,15 @@ FORCED_SIZE, NATURAL_SIZE, HEAT_CAPACITY, FAN_POWER, FAN_PRICE = 300e-6, 650e-6,
 def bank_of(keys: Any, part: str | Capacitor, C: float | None, V_R: float) -> Bank:
     """Of a generic family or a catalogue's part. `keys` has the drive's counts, `esr`, `esr_scale` and price."""
     if isinstance(part, str):
-        assert C
+        assert C is not None
         can = (generic_film if part == "film" else generic_electrolytic)(C * keys.n_series / keys.n_parallel, V_R)
     else:
         can = part if C is None else replace(part, C=C * keys.n_series / keys.n_parallel)
-    esr = can.esr if keys.esr is None else np.full_like(can.esr, max(keys.esr, 1e-12) * keys.n_parallel / keys.n_series)
-    esr = esr if keys.esr_scale == 1 else esr * keys.esr_scale
+    esr = can.esr
+    if keys.esr is not None:
+        esr = np.ones(esr.shape[-2:]) * trailing(most(keys.esr, 1e-12) * keys.n_parallel / keys.n_series, 2)
+    if many(keys.esr_scale) or keys.esr_scale != 1:
+        esr = esr * trailing(keys.esr_scale, 2)
     if esr is not can.esr or keys.cost_capacitor is not None:
         can = replace(can, esr=esr, price=shared.price(keys.cost_capacitor, can.price))
     return Bank(can, keys.n_series, keys.n_parallel)
@@ -37,50 +40,36 @@ def bank_of(keys: Any, part: str | Capacitor, C: float | None, V_R: float) -> Ba
 
 def label_of(bank: Bank) -> str:
     """For generic cans."""
-    return f"{bank.can.name}, {format_quantity(bank.can.C, 'F')}, {bank.can.V_R:.4g} V"
+    name = bank.can.name
+    return worded(lambda C, V_R: f"{name}, {format_quantity(C, 'F')}, {V_R:.4g} V", bank.can.C, bank.can.V_R)
 
 
 def generic_choke(L: float, R: float, I_peak: float, I_rms: float, price: float | None = None) -> Choke:
-    name = f"generic, {format_quantity(L, 'H')}"
+    name = worded(lambda L: f"generic, {format_quantity(L, 'H')}", L)
     return Choke(name, L, R, I_rms, shared.price(price, choke_price(L, I_peak, I_rms)), I_peak=I_peak)
 
 
 def cooling_of(p: shared.Chained, sink: Heatsink | float | str, R_case: float) -> chain.Cooling:
     """For a catalogue's heatsink, or a generic one of this resistance or size."""
     size, sink = (sink, shared.HEATSINKS[sink]) if isinstance(sink, str) else ("generic", sink)
-    return _cooling(sink, R_case, size, p.cooling, p.heatsink_tau, p.fan_L10, p.fan_T_rated, p.cost_heatsink)
-
-
-@lru_cache(maxsize=256)
-def _cooling(
-    sink: Heatsink | float,
-    R_case: float,
-    size: str,
-    cooling: str | None,
-    tau: float | None,
-    fan_L10: float,
-    fan_T_rated: float,
-    price: float | None,
-) -> chain.Cooling:
-    stated = sink.forced if isinstance(sink, Heatsink) else None
-    forced = cooling == "forced" if cooling else stated is not False
+    has_fan = sink.forced if isinstance(sink, Heatsink) else None
+    forced = p.cooling == "forced" if p.cooling else has_fan is not False
     typical = FORCED_SIZE if forced else NATURAL_SIZE
     if not isinstance(sink, Heatsink):
-        name = f"{size}, {sink:.3g} K/W, {'with a fan' if forced else 'no fan'}"
+        name = worded(lambda R_th: f"{size}, {R_th:.3g} K/W, {'with a fan' if forced else 'no fan'}", sink)
         sink = Heatsink(name, sink, cost.heatsink(sink * (FORCED_SIZE / typical)))
-    volume = sink.volume or typical / sink.R_th
-    tau = tau or sink.tau or sink.R_th * HEAT_CAPACITY * volume
-    fan = Fan(fan_L10, fan_T_rated, FAN_POWER / sink.R_th, FAN_PRICE) if forced else None
-    return chain.Cooling(
-        Heatsink(sink.name, sink.R_th, shared.price(price, sink.price), volume, tau, forced), R_case, fan
-    )
+    volume: Any = sink.volume if stated(sink.volume) else typical / sink.R_th
+    tau = first_stated(p.heatsink_tau, sink.tau, sink.R_th * HEAT_CAPACITY * volume)
+    fan = Fan(p.fan_L10, p.fan_T_rated, FAN_POWER / sink.R_th, FAN_PRICE) if forced else None
+    price = shared.price(p.cost_heatsink, sink.price)
+    return chain.Cooling(Heatsink(sink.name, sink.R_th, price, volume, tau, forced), R_case, fan)
 
 
 def service_of(p: Any, found: Findings, rate_laws: Mapping[str, chain.RateLaw] | None = None) -> chain.Service:
     if profile := shared.profile_of(p):
         shared.note_profile(p, found, profile, p.T_amb)
-    if any(vars(p).get(name) is not None for name in ("diode", "v_gate", "R_cs")) and not p.device:
-        found.warnings.append("diode, v_gate and R_cs adjust the file in device. Without one, they are not used.")
+    is_idle = any(vars(p).get(name) is not None for name in ("diode", "v_gate", "R_cs")) and not p.device
+    found.warn(is_idle, "diode, v_gate and R_cs adjust the file in device. Without one, they are not used.")
     lifetime = p.life_cap, p.years, p.energy_price, p.cycling_scale
     return chain.Service(p.T_amb, p.T_offset, profile, *lifetime, p.quality, p.environment, p.igbt_model, rate_laws)
 

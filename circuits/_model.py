@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from . import _display
+from ._arrays import stated
 from ._quantity import format_quantity
 from .parameters import Parameter, declared, unknown_name
 
@@ -97,9 +98,21 @@ class Findings:
         if value > rating:
             self.overstress.append(f"{what} is {value:.4g} {unit}, above its rating of {rating:.4g} {unit}")
 
+    def refuse(self, when: Any, reason: Callable[[], str]) -> None:
+        if when:
+            raise Infeasible(reason())
+
+    def warn(self, when: Any, text: str) -> None:
+        if when and text not in self.warnings:
+            self.warnings.append(text)
+
     def buy(self, *items: Item) -> None:
-        self.bill += [item for item in items if item.quantity]
+        self.bill += [item for item in items if stated(item.quantity)]
         self.responses["cost"] = sum(item.quantity * item.unit_price for item in self.bill)
+
+    def let_go(self) -> None:
+        """Of all that holds the whole solution."""
+        self.charts, self.waveforms, self.review = {}, None, None
 
     def report_rate(self, failure_rate: float) -> None:
         self.responses.update(failure_rate=failure_rate, mtbf=1e6 / failure_rate)
@@ -202,9 +215,11 @@ class Model:
         return self.parameters[name]
 
     def _checked(self, values: Mapping[str, Any]) -> Any:
+        return self._record_of({name: self.parameter(name).check(value) for name, value in values.items()})
+
+    def _record_of(self, values: Mapping[str, Any]) -> Any:
         p: Any = object.__new__(self._record)  # a frozen record's own __init__ takes ten times as long
-        vars(p).update(self._defaults)
-        vars(p).update((name, self.parameter(name).check(value)) for name, value in values.items())
+        vars(p).update(self._defaults, **values)
         if settle := getattr(p, "_settle", None):  # parameters that only make sense together
             settle()
         return p
@@ -231,19 +246,30 @@ class Model:
             self._responses,
         )
 
-    def __call__(self, **values: Any) -> Run:
-        """Run one point. A value that is not allowed raises ValueError; anything else gives a Run."""
+    def _finished(self, values: Mapping[str, Any]) -> tuple[Any, Findings]:
         p, found = self._checked(values), Findings()
         if job := _attempt(found, self._evaluate, p, found):
             _attempt(found, job.finish, found)
+        return p, found
+
+    def __call__(self, **values: Any) -> Run:
+        """Run one point. A value that is not allowed raises ValueError; anything else gives a Run."""
+        return self._run(*self._finished(values))
+
+    def _alone(self, values: Mapping[str, Any]) -> Run:
+        p, found = self._finished(values)
+        found.let_go()
         return self._run(p, found)
 
-    def tabulate(self, points: Sequence[Mapping[str, Any]]) -> list[Run]:
-        """Run many points, faster where the model allows. The runs lack charts, waveforms, part lives and a review."""
-        starts = range(0, len(points), MOST_SIDE_BY_SIDE)
-        return [run for start in starts for run in self._side_by_side(points[start : start + MOST_SIDE_BY_SIDE])]
+    def tabulate(self, points: Sequence[Mapping[str, Any]], bills: bool = True) -> list[Run]:
+        """Run many points, faster where the model allows.
 
-    def _side_by_side(self, points: Sequence[Mapping[str, Any]]) -> list[Run]:
+        The runs lack charts, waveforms, part lives and a review. Unless `bills` are wanted, they may lack those too.
+        """
+        parts = (points[start : start + MOST_SIDE_BY_SIDE] for start in range(0, len(points), MOST_SIDE_BY_SIDE))
+        return [run for part in parts for run in self._side_by_side(part, bills)]
+
+    def _side_by_side(self, points: Sequence[Mapping[str, Any]], bills: bool) -> list[Run]:
         rows = [(self._checked(values), Findings()) for values in points]
         alike: dict[Hashable, list[tuple[Any, Findings]]] = {}
         for p, found in rows:
@@ -253,7 +279,7 @@ class Model:
                     alike.setdefault(solved.kind(), []).append((solved, found))
             elif job:
                 _attempt(found, job.finish, found)
-            found.charts, found.waveforms, found.review = {}, None, None  # they hold the whole solution
+            found.let_go()
         for group in alike.values():
             jobs, findings = zip(*group, strict=True)
             for job, found, finished in zip(jobs, findings, jobs[0].finish_together(jobs, findings), strict=True):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import cost, wearout
+from ._arrays import least, many, most, plain, root, stated, trailing
 from .thermal import HeatSource
 
 __all__ = ["FREQUENCIES", "Bank", "Capacitor", "esr_table", "generic_electrolytic", "generic_film"]
@@ -24,7 +25,7 @@ _T = np.array(TEMPERATURES)[:, None]
 # Calleja et al. (2012), figures 2 to 4.
 _ELECTROLYTIC = 20e-6 + 45e-6 * np.exp((20 - _T) / 35) + 0.02 / (2 * np.pi) * np.maximum(1 / FREQUENCIES - 1 / 2000, 0)
 # Their Table I: life in hours at an 85 °C hot spot, by can diameter in m.
-_DIAMETERS, _BASE_LIVES = (0.035, 0.05, 0.065, 0.075, 0.09), (20e3, 24e3, 30e3, 40e3, 60e3)
+_DIAMETERS, _BASE_LIVES = (0.035, 0.05, 0.065, 0.075, 0.09), np.array([20e3, 24e3, 30e3, 40e3, 60e3])
 _SURFACE_COOLING = 14.0  # W/(m²·K) from hot spot to still air; an assumption
 FILM_COOLING = 10.0  # the same for film, from the heat conductances of TDK's B3277x boxes
 # ESR and C at the end of life over their new values: an electrolytic's from the datasheets of EPCOS B43511 and
@@ -35,10 +36,18 @@ _END_OF_LIFE = (3.0, 0.7), (1.5, 0.95)
 _MOST_RISE, _MOST_MULTIPLIER = (50.0, 20.0), 3.0
 
 
-def _place(x: float, nodes: Sequence[float]) -> tuple[int, float]:
+def _place(x: Any, nodes: Sequence[float]) -> tuple[Any, Any]:
     """The node below x and the share of the way to the next, held at the ends. np.interp is slow for one number."""
-    below = min(max(bisect_right(nodes, x) - 1, 0), len(nodes) - 2)
-    return below, min(max((x - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
+    known: Any = np.array(nodes) if many(x) else nodes
+    below = least(most((known.searchsorted(x, "right") if many(x) else bisect_right(known, x)) - 1, 0), len(nodes) - 2)
+    return below, least(most((x - known[below]) / (known[below + 1] - known[below]), 0.0), 1.0)
+
+
+def _between(table: np.ndarray, x: Any, nodes: Sequence[float], axes: int) -> Any:
+    """Along the first of a table's so many axes. With one axis more, it holds a table for each of many cans."""
+    (below, share), cans = _place(x, nodes), (np.arange(len(table)),) * (table.ndim - axes)
+    low, high = table[*cans, below], table[*cans, below + 1]
+    return plain(low + trailing(share, axes - 1) * (high - low))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +83,10 @@ class Capacitor:
     @property
     def ripple_limit(self) -> float:
         """The most RMS current at f_rated, however cool the air is."""
-        if not self.rated_rise:
+        if not stated(self.rated_rise):
             return self.I_rated
-        headroom = math.sqrt(_MOST_RISE[self.kind == "film"] / self.rated_rise)
-        return self.I_rated * min(max(headroom, 1.02), _MOST_MULTIPLIER)
+        headroom = root(_MOST_RISE[self.kind == "film"] / self.rated_rise)
+        return self.I_rated * least(most(headroom, 1.02), _MOST_MULTIPLIER)
 
     def aged(self, damage: Any) -> tuple[Any, Any]:
         """ESR and C over their new values, once this share of the life is used.
@@ -91,9 +100,7 @@ class Capacitor:
 
     def esr_at(self, f: float, T: float) -> float:
         """Ω at frequency f (Hz) and hot spot T (°C)."""
-        (row, warmer), (column, along) = _place(T, TEMPERATURES), _place(f, _FREQUENCIES)
-        below, above = (a + along * (b - a) for a, b in self.esr[row : row + 2, column : column + 2].tolist())
-        return below + warmer * (above - below)
+        return _between(_between(self.esr, T, TEMPERATURES, 2), f, _FREQUENCIES, 1)
 
     def doubling(self, law: str | None = None, B: float | None = None) -> float:
         """The kelvin that halve or double the life: B if it is given, else the law's own."""
@@ -153,16 +160,15 @@ def generic_volume(kind: str, C: float, V_R: float) -> float:
 
 def _can(box: float) -> tuple[float, float]:
     """Diameter and thermal resistance of a can 1.7 diameters tall, or taller once it is 90 mm wide."""
-    diameter = min((box / 1.7) ** (1 / 3), 0.09)
+    diameter = least((box / 1.7) ** (1 / 3), 0.09)
     return diameter, can_resistance(diameter, box / diameter**2)
 
 
 def generic_electrolytic(C: float, V_R: float) -> Capacitor:
     """A screw-terminal can of any size. Assumptions: 136 cm³/mF at 450 V, growing as V_R^1.5; vents at 105 °C."""
     diameter, R_th = _can(generic_volume("electrolytic", C, V_R))
-    esr = _ELECTROLYTIC * (math.sqrt(400 / V_R) / C)
-    size, along = _place(diameter, _DIAMETERS)
-    life = _BASE_LIVES[size] + along * (_BASE_LIVES[size + 1] - _BASE_LIVES[size])
+    esr = _ELECTROLYTIC * trailing(root(400 / V_R) / C, 2)
+    life = _between(_BASE_LIVES, diameter, _DIAMETERS, 1)
     return Capacitor(
         "generic electrolytic", "electrolytic", C, V_R, esr, R_th, life, 85.0, 105.0, cost.electrolytic(C, V_R), "paper"
     )
@@ -175,7 +181,7 @@ def generic_film(C: float, V_R: float) -> Capacitor:
     100,000 h at a 70 °C hot spot with a voltage exponent of 7; at most 105 °C.
     """
     R_th = _can(generic_volume("film", C, V_R))[1] * _SURFACE_COOLING / FILM_COOLING
-    esr = 1e-3 + (1e-7 + 2e-4 / (2 * np.pi * FREQUENCIES)) / C + 0 * _T
+    esr = 1e-3 + (1e-7 + 2e-4 / (2 * np.pi * FREQUENCIES)) / trailing(C, 2) + 0 * _T
     return Capacitor(
         "generic film", "film", C, V_R, esr, R_th, 100e3, 70.0, 105.0, cost.film(C, V_R), voltage_exponent=7.0
     )
@@ -204,6 +210,6 @@ class Bank:
 
     def equivalent_ripple(self, spectrum: np.ndarray) -> float:
         """The RMS current at the rating's frequency that would heat one can as this spectrum does."""
-        heat = self.heat(spectrum)
-        watts = np.interp(self.can.T_rated, heat.temperatures, heat.watts)
-        return math.sqrt(watts / self.can.esr_at(self.can.f_rated, self.can.T_rated))
+        esr = _between(self.can.esr, self.can.T_rated, TEMPERATURES, 2)
+        watts = (esr * spectrum).sum(axis=-1)
+        return root(watts / _between(esr, self.can.f_rated, _FREQUENCIES, 1)) / self.parallel

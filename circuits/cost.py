@@ -6,18 +6,18 @@ beyond them it is in proportion to the voltage. That, and every figure called an
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
+
+from ._arrays import either
 
 __all__ = ["core", "electrolytic", "film", "heatsink", "igbt", "wire"]
 
 
 def _by_voltage(V: float, voltages: Sequence[float], prices: Sequence[float]) -> float:
-    if voltages[0] >= V:
-        return prices[0] * V / voltages[0]
-    for i in range(1, len(voltages)):
-        if voltages[i] >= V:
-            share = (V - voltages[i - 1]) / (voltages[i] - voltages[i - 1])
-            return prices[i - 1] + share * (prices[i] - prices[i - 1])
-    return prices[-1] * V / voltages[-1]
+    price = prices[-1] * V / voltages[-1]
+    for (high, dearer), (low, cheaper) in pairwise(zip([*voltages[::-1], 0], [*prices[::-1], 0], strict=True)):
+        price = either(high >= V, cheaper + (V - low) / (high - low) * (dearer - cheaper), price)
+    return price
 
 
 def electrolytic(C: float, V_R: float) -> float:

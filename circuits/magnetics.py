@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import cost
+from ._arrays import first_stated, many, root
 from ._model import Infeasible
 
 __all__ = ["Choke", "choke_price", "core_loss", "loaded_filter", "toroid_price"]
@@ -35,13 +36,16 @@ class Choke:
 
 
 def loaded_filter(f_c: float, Q: float, R_L: float, R_F: float) -> tuple[float, float]:
-    """L and C of a filter with series resistance R_F and load R_L, whose cut-off is f_c and loaded quality Q."""
-    k = math.sqrt(1 + R_F / R_L)
+    """L and C of a filter with series resistance R_F and load R_L, whose cut-off is f_c and loaded quality Q.
+
+    Where there is no such filter, numbers raise Infeasible and arrays give NaN.
+    """
+    k = root(1 + R_F / R_L)
     b = k / Q
     discriminant = b * b - 4 * R_F / R_L
-    if discriminant < 0:
+    if not many(discriminant) and discriminant < 0:
         raise Infeasible(f"no filter has Q = {Q:.4g}: R_F allows at most {k / 2 * math.sqrt(R_L / R_F):.4g}")
-    Z = 2 * R_F / (b + math.sqrt(discriminant))
+    Z = 2 * R_F / (b + root(discriminant))
     omega = 2 * math.pi * f_c
     return k * Z / omega, k / (Z * omega)
 
@@ -68,7 +72,7 @@ def _peak(choke: Choke) -> float:
 
 def choke_volume(choke: Choke) -> float:
     """Its bounding volume in m³. Where that is unknown, three times the core of choke_price (an assumption)."""
-    return choke.volume or 3 * _core_volume(choke.L, _peak(choke), choke.I_rated)
+    return first_stated(choke.volume, 3 * _core_volume(choke.L, _peak(choke), choke.I_rated))
 
 
 def choke_rise(choke: Choke, watts: Any) -> Any:

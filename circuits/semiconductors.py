@@ -116,7 +116,7 @@ class Device:
         """Watts by [die, temperature, duty] for a stack of duties, when switching V volts."""
         return self._table_at(V) @ duties.reshape(len(duties), -1).T
 
-    def losses(self, duties: np.ndarray, V: Sequence[float]) -> np.ndarray:
+    def losses(self, duties: np.ndarray, V: ArrayLike) -> np.ndarray:
         """As `loss`, for many stacks that each have their own voltage."""
         voltages, at = np.asarray(self.voltages, float), np.asarray(V, float)
         above = np.clip(np.searchsorted(voltages, at), 1, len(voltages) - 1)

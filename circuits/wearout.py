@@ -9,6 +9,7 @@ import numpy as np
 import rainflow
 from numpy.typing import ArrayLike
 
+from ._arrays import least, many
 from .handbook import BOLTZMANN
 
 __all__ = [
@@ -154,17 +155,21 @@ def unreliability(parts: Iterable[Weibull], t: ArrayLike) -> Any:
         return -np.expm1(-sum((np.asarray(t, float) / part.scale) ** part.shape for part in parts))
 
 
-def b_life(parts: Iterable[Weibull], fraction: float) -> float:
-    """The time by which this fraction of such series systems has failed: 0.1 gives B10."""
-    logs, hazard = [(shape, math.log(scale)) for shape, scale in parts], -math.log1p(-fraction)
-    log_t = min(log_scale + math.log(hazard) / shape for shape, log_scale in logs)
+def b_life(parts: Iterable[Weibull], fraction: float) -> Any:
+    """The time by which this fraction of such series systems has failed: 0.1 gives B10. The scales may be arrays."""
+    parts, hazard = list(parts), -math.log1p(-fraction)
+    exp, log, anywhere = (
+        (np.exp, np.log, np.any) if many(*(scale for _, scale in parts)) else (math.exp, math.log, bool)
+    )
+    logs = [(shape, log(scale)) for shape, scale in parts]
+    log_t = least(*(log_scale + math.log(hazard) / shape for shape, log_scale in logs))
     for _ in range(100):  # Newton from above, on the logarithm of the summed hazards, which is convex
         total = slope = 0.0
         for shape, log_scale in logs:
-            each = math.exp(shape * (log_t - log_scale))
+            each = exp(shape * (log_t - log_scale))
             total, slope = total + each, slope + each * shape
-        change = math.log(total / hazard) * total / slope
-        log_t -= change
-        if change < 1e-12:
+        change = log(total / hazard) * total / slope
+        if not anywhere(moves := change >= 1e-13):
             break
-    return math.exp(log_t)
+        log_t = log_t - change * moves
+    return exp(log_t)

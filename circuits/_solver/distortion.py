@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from circuits._jit import compiled, entry
+from circuits._jit import compiled
 
 from .equations import turn, unit
 from .parabola import SIMPSON, area, mean, mean_product, mean_square, signal, through
@@ -80,7 +80,7 @@ def _lines(means: np.ndarray, sector: int) -> np.ndarray:
     return lines
 
 
-@entry
+@compiled
 def supply(
     lengths: np.ndarray, samples: np.ndarray, first_rows: np.ndarray, T: float, sixths: int
 ) -> tuple[float, tuple[float, float, float]]:
@@ -122,7 +122,7 @@ def _output_phasors(lengths: np.ndarray, first_rows: np.ndarray, omega: float, o
     return phasors
 
 
-@entry
+@compiled
 def output(
     lengths: np.ndarray,
     samples: np.ndarray,

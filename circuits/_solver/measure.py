@@ -15,9 +15,9 @@ from .records import I_ALPHA, I_BETA, I_CAP, I_CHOKE, P_SUPPLY, TORQUE, V_LINK
 ANGLES = 48  # parts of the output's cycle, for a device's duty
 
 
-@entry
+@compiled
 def summary(lengths: np.ndarray, samples: np.ndarray, phases_differ: bool) -> tuple[float, ...]:
-    """The fields of a Summary, in order."""
+    """The first fields of a Summary, in order."""
     time = v = cap = choke = choke_mean = choke_slope = out = supply = load = out_peak = 0.0
     v_min = torque_min = choke_min = math.inf
     v_max = torque_max = -math.inf
@@ -59,8 +59,16 @@ def _bin_means(lengths: np.ndarray, samples: np.ndarray, rows: tuple[int, int], 
 
 
 @entry
-def line_powers(lengths: np.ndarray, samples: np.ndarray, first_rows: np.ndarray, T: float, bins: int) -> np.ndarray:
-    """The capacitor's mean square current in harmonics 1 to bins/4 of the period, with the bins' smoothing undone."""
+def line_powers(
+    lengths: np.ndarray, samples: np.ndarray, first_rows: np.ndarray, T: float, line_sixths: int, halves: int
+) -> np.ndarray:
+    """The capacitor's mean square current in the period's harmonics, with the bins' smoothing undone.
+
+    They reach three times the carrier, and 50 times the supply.
+    """
+    bins = 2
+    while bins < max(6 * halves, 200 / 6 * line_sixths):
+        bins *= 2
     powers, means, table, copies = np.zeros(bins // 4), np.empty(bins), turns(bins), len(first_rows) - 1
     for copy in range(copies):
         _bin_means(lengths, samples, (first_rows[copy], first_rows[copy + 1]), T, means)
@@ -71,10 +79,10 @@ def line_powers(lengths: np.ndarray, samples: np.ndarray, first_rows: np.ndarray
     return powers
 
 
-@entry
-def band_powers(powers: np.ndarray, T: float, total: float, nodes: np.ndarray) -> np.ndarray:
+@compiled
+def band_powers(powers: np.ndarray, T: float, total: float, nodes: np.ndarray, weights: np.ndarray) -> None:
     """Harmonics gathered at frequency nodes. What is left of `total` is put just above the last harmonic."""
-    weights, node = np.zeros(len(nodes)), 0
+    weights[:], node = 0.0, 0
     for line in range(len(powers) + 1):
         f, power = ((line + 1) / T, powers[line]) if line < len(powers) else (1.5 * line / T, max(total, 0.0))
         total -= power
@@ -83,26 +91,6 @@ def band_powers(powers: np.ndarray, T: float, total: float, nodes: np.ndarray) -
         above = min(max((f - nodes[node]) / (nodes[node + 1] - nodes[node]), 0.0), 1.0)
         weights[node] += power * (1 - above)
         weights[node + 1] += power * above
-    return weights
-
-
-@entry
-def with_other_capacitor(
-    powers: np.ndarray,
-    frequencies: np.ndarray,
-    source: tuple[float, float],
-    old: tuple[float, float],
-    new: tuple[float, float],
-) -> tuple[np.ndarray, float]:
-    """A capacitor's spectrum once its (ESR, C) changes, on a linear source of (R, L). Also the share that changed."""
-    changed, moved, total = np.empty(len(powers)), 0.0, 1e-300
-    for line, f in enumerate(frequencies):
-        omega = 2 * math.pi * f
-        before = (source[0] + old[0]) ** 2 + (omega * source[1] - 1 / (omega * old[1])) ** 2
-        after = (source[0] + new[0]) ** 2 + (omega * source[1] - 1 / (omega * new[1])) ** 2
-        changed[line] = powers[line] * before / after
-        moved, total = moved + abs(changed[line] - powers[line]), total + powers[line]
-    return changed, moved / total
 
 
 @inlined
@@ -117,27 +105,27 @@ def _spread(duty: np.ndarray, kind: int, angle: float, current: float, amount: f
     duty[after, row, next_node] += later * above
 
 
-@entry
+@compiled
 def device_currents(
     lengths: np.ndarray,
     gates: np.ndarray,
     samples: np.ndarray,
     first_rows: np.ndarray,
     T: float,
-    out_sixths: int,
-    out_shift: int,
+    turns: tuple[int, int],
     rate: float,
     spacing: float,
-    nodes: int,
-) -> np.ndarray:
-    """One switch position's duty, as semiconductors.Device defines it, at each of ANGLES parts of the output's cycle.
+    duty: np.ndarray,
+) -> None:
+    """Fill in one switch position's duty, as semiconductors.Device defines it, at ANGLES parts of the output's cycle.
 
     The six positions do the same work 60° apart, so a sixth of a cycle shows all of it. Each switching counts
-    `rate` times.
+    `rate` times. `turns` are the period's sixths of the output, and its shift.
     """
     switch_charge, diode_charge, turn_on, turn_off, recovery = range(5)
+    out_sixths, out_shift = turns
     copies, per_amp, per_second = len(first_rows) - 1, 1 / spacing, out_sixths * ANGLES / (6 * T)
-    duty, each = np.zeros((ANGLES, 5, nodes)), ANGLES / (6 * T * copies)
+    duty[:], each = 0.0, ANGLES / (6 * T * copies)
     for copy in range(copies):
         start = ANGLES * (1 + out_phase_of(copy, out_shift, copies) / (2 * math.pi))
         for row in range(first_rows[copy], first_rows[copy + 1]):
@@ -161,4 +149,3 @@ def device_currents(
                     if in_switch:
                         _spread(duty, turn_on, angle, node, each * rate)
             start += span
-    return duty

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from circuits import wearout
+from circuits._arrays import least, most
 from circuits._assembly import HOURS_PER_YEAR, temperature_panel, total_rate
 from circuits._model import Findings, Panel
 from circuits.thermal import Fan
@@ -41,9 +42,16 @@ def _wear_chart(wear: Mapping[str, Wear], B10: float, life_cap: float) -> list[P
     return [Panel("Years", "Worn out [%]", series, y_mark=10.0)]
 
 
-def _service_life(wear: Mapping[str, Wear], life_cap: float, found: Findings) -> None:
+def service_life(outcome: Outcome) -> Any:
+    """Reports it, and returns it without its cap."""
+    wear, life_cap = outcome.wear, outcome.service.life_cap
     B10 = wearout.b_life([each.first_failure for each in wear.values()], 0.1) if wear else life_cap
-    found.responses["service_life"] = min(B10, life_cap)
+    outcome.found.responses["service_life"] = least(B10, life_cap)
+    return B10
+
+
+def _explain_life(B10: float, outcome: Outcome) -> None:
+    wear, life_cap, found = outcome.wear, outcome.service.life_cap, outcome.found
     found.part_lives = {name: float(wearout.b_life([part], 0.1)) for name, (part, _) in wear.items()}
     found.life_is_capped = life_cap <= B10
     found.charts["wear-out"] = lambda: _wear_chart(wear, B10, life_cap)
@@ -66,8 +74,8 @@ def buy(hardware: Hardware, found: Findings) -> None:
     found.responses["volume"] = hardware.volume
 
 
-def follow(hardware: Hardware, each: Sequence[Hardware], stresses: Sequence[Stress], outcome: Outcome) -> None:
-    """All but the service life. For converters side by side, `hardware` holds arrays over those in `each`."""
+def follow(hardware: Hardware, stresses: Sequence[Stress], outcome: Outcome) -> None:
+    """All but the service life. For converters side by side, the hardware and the one stress hold arrays over them."""
     line, found, cooling = outcome.line, outcome.found, hardware.cooling
     for part in hardware.capacitors:
         _cans.check_voltage(part, stresses_on(part.name, stresses), outcome)
@@ -82,26 +90,26 @@ def follow(hardware: Hardware, each: Sequence[Hardware], stresses: Sequence[Stre
         _cans.WorkingBank(part, stresses_on(part.name, stresses), sink_rise, outcome) for part in hardware.capacitors
     ]
     coils = [_coils.work(part, stresses_on(part.name, stresses), outcome) for part in hardware.coils]
-    p_out = line.most(line.mean(line.blend([stress.p_out for stress in stresses])), 0.0)
+    p_out = most(line.mean(line.blend([stress.p_out for stress in stresses])), 0.0)
     outcome.losses["circuit"] = line.mean(line.blend([stress.p_circuit for stress in stresses]))
     loss = sum(outcome.losses.values())
     found.responses["p_loss"] = loss
-    found.responses["efficiency"] = p_out / line.most(p_out + loss, 1e-300)
-    found.responses["T_choke"] = line.most(*coils) if coils else line.peak(line.ambient)
+    found.responses["efficiency"] = p_out / most(p_out + loss, 1e-300)
+    found.responses["T_choke"] = most(*coils) if coils else line.peak(line.ambient)
     if outcome.service.profile:
         temperatures = outcome.temperatures
         found.charts["mission"] = lambda: [temperature_panel(np.cumsum(line.seconds) / 3600, temperatures)]
     if banks:
-        found.responses["T_hot"] = line.most(*[bank.hottest for bank in banks])
-    for number, bank in enumerate(banks):
-        bank.check_ratings([own.capacitors[number].bank for own in each])
+        found.responses["T_hot"] = most(*[bank.hottest for bank in banks])
+    for bank in banks:
+        bank.check_ratings()
     if found.overstress:
         return
 
     # Wear and ageing
     if banks:
-        life = found.responses["life"] = line.least(*[bank.life() for bank in banks])
-        outcome.warn(
+        life = found.responses["life"] = least(*[bank.life() for bank in banks])
+        outcome.found.warn(
             life > TRUSTED_LIFE, "The life is past the 15 years that makers stand behind. Use it to rank designs."
         )
     for bank in banks:
@@ -126,10 +134,10 @@ def examine(hardware: Hardware, stress_at: Callable[..., Stress], service: Servi
     outcome = Outcome(line := timeline_of(service), service, found)
     buy(hardware, found)
     stresses = [stress_at(point.load, point.speed, *point.settings) for point in line.points]
-    follow(hardware, [hardware], stresses, outcome)
+    follow(hardware, stresses, outcome)
     found.review = partial(review, hardware, stresses, outcome)
     if not found.overstress:
-        _service_life(outcome.wear, service.life_cap, found)
+        _explain_life(service_life(outcome), outcome)
     rates = {name: rate for name, (_, rate) in outcome.rates.items()}
     return Report(line.seconds, _plain_temperatures(outcome), outcome.losses, rates)
 

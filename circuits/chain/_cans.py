@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from circuits import handbook, wearout
-from circuits.capacitors import TEMPERATURES, Bank
+from circuits._arrays import least, most, stated
+from circuits.capacitors import TEMPERATURES
 
 from ._hardware import Capacitors
 from ._kernels import ageing, network
@@ -23,7 +23,7 @@ _TEMPERATURES = np.array(TEMPERATURES)
 
 def check_voltage(part: Capacitors, ripples: Sequence[Ripple], outcome: Outcome) -> None:
     v_peak = outcome.line.peak(outcome.line.blend([ripple.v_peak for ripple in ripples])) / part.bank.series
-    outcome.limit(f"the {part.name}'s peak voltage (against V_R)", v_peak, part.bank.can.V_R, "V")
+    outcome.found.limit(f"the {part.name}'s peak voltage (against V_R)", v_peak, part.bank.can.V_R, "V")
 
 
 class WorkingBank:
@@ -34,14 +34,16 @@ class WorkingBank:
         self.part, self.can, self.ripples, self.line, self.outcome = part, bank.can, ripples, line, outcome
         self.surroundings = line.ambient + part.coupling * sink_rise
         self.V = line.blend([ripple.v_mean for ripple in ripples]) / bank.series
-        spectra = np.array([(each.spectrum, each.spectrum if each.aged is None else each.aged) for each in ripples])
+        new = line.stack([each.spectrum for each in ripples], 1)
+        aged = line.stack([each.spectrum if each.aged is None else each.aged for each in ripples], 1)
+        spectra = np.stack([new, aged], axis=1)
         by_point = spectra @ bank.can.esr.swapaxes(-1, -2)
         self.watts = (by_point.T / bank.parallel**2).transpose(1, 2, 0).copy()  # by [new or aged, point, temperature]
         tau = 0.0 if line.steady else self.can.R_th * HEAT_CAPACITY * part.volume / bank.count
         self.network = single_mass(_TEMPERATURES, self.can.R_th, tau, line), line.mission(self.surroundings)
         T_hot, loss = map(line.plain, network.follow(self.watts[0], *self.network))
         self.T_hot, self.hottest = T_hot, line.peak(T_hot)
-        outcome.refuse(
+        outcome.found.refuse(
             self.hottest == math.inf, lambda: f"thermal runaway of the {part.name}: its loss outruns its cooling"
         )
         outcome.losses[part.name] = bank.count * line.mean(loss)
@@ -51,26 +53,24 @@ class WorkingBank:
         """The share of its life that a can uses in an hour."""
         return 1 / self.can.life_at(T_hot, self.V, self.part.life_law, self.part.B)
 
-    def check_ratings(self, banks: Sequence[Bank]) -> None:
-        """`banks` holds each converter's own."""
+    def check_ratings(self) -> None:
         can, name, T_hot, outcome = self.can, self.part.name, self.hottest, self.outcome
-        if any(bank.can.I_rated < math.inf for bank in banks):
-            currents = [bank.equivalent_ripple(each.spectrum) for bank, each in zip(cycle(banks), self.ripples)]
-            most = self.line.plain(np.array([bank.can.ripple_limit for bank in banks]))
-            outcome.limit(f"the {name}'s ripple current", self.line.peak(self.line.blend(currents)), most, "A")
-        outcome.warn(bool(can.notes), f"Assumed for the {name}: {'; '.join(can.notes)}.")
-        if self.part.advisory or banks[0].can.rated_rise:
+        if np.any(can.I_rated < math.inf):
+            currents = self.line.blend([self.part.bank.equivalent_ripple(each.spectrum) for each in self.ripples])
+            outcome.found.limit(f"the {name}'s ripple current", self.line.peak(currents), can.ripple_limit, "A")
+        outcome.found.warn(bool(can.notes), f"Assumed for the {name}: {'; '.join(can.notes)}.")
+        if self.part.advisory or stated(can.rated_rise):
             outcome.limit_heat(f"the {name}'s hot spot", T_hot, can.T_max, self.part.advisory)
             return
-        outcome.refuse(
+        outcome.found.refuse(
             T_hot > can.T_max,
             lambda: (
                 f"thermal runaway of the {name}: its hot spot would be {T_hot:.4g} °C, and it fails at {can.T_max:g} °C"
             ),
         )
-        outcome.limit(f"the {name}'s hot spot", T_hot, can.T_max, "°C")
+        outcome.found.limit(f"the {name}'s hot spot", T_hot, can.T_max, "°C")
         if not outcome.found.overstress:
-            outcome.warn(
+            outcome.found.warn(
                 T_hot > can.T_rated, f"The {name}'s hot spot is above the temperature at which its life is rated."
             )
 
@@ -91,7 +91,7 @@ class WorkingBank:
     def report(self) -> None:
         """Its wear and failure rate. Only a bank within its ratings has them."""
         can, bank, line, outcome = self.can, self.part.bank, self.line, self.outcome
-        life = line.least(line.most(self.aged_life(), 1e-3), NEVER)
+        life = least(most(self.aged_life(), 1e-3), NEVER)
         first_failure = wearout.weibull_through(life, can.failed_share, SHAPE, bank.count)
         outcome.wear[self.part.name] = Wear(first_failure, bank.count * can.price)
         law = self.part.rate_law or ("film-notice-2" if can.kind == "film" else "aluminium-notice-2")

@@ -21,7 +21,7 @@ _ANY_TEMPERATURES = np.array([0.0, 100.0])
 def _hot_spot(rises: Any, line: Timeline) -> Any:
     """From the steady rise at each operating point."""
     if line.steady:
-        return line.plain(line.ambient) + line.blend(np.ravel(rises).tolist())
+        return line.plain(line.ambient) + line.spread(rises)
     scale = 1 + np.max(rises) / 100  # this loss does not grow with heat, so no temperature is to count as a runaway
     table, mass = np.outer(rises, [1 / scale] * 2), single_mass(_ANY_TEMPERATURES, 1.0, TAU, line)
     return scale * network.follow(table, mass, line.mission(line.ambient / scale))[0]
@@ -35,9 +35,11 @@ def work(part: Coils, windings: Sequence[Winding], outcome: Outcome) -> Any:
     core = law(choke, line.gather([each.i_ac for each in windings]), line.gather([each.f for each in windings]))
     T = _hot_spot(choke_rise(choke, core + choke.R * line.gather(currents) ** 2), line)
     if not part.generic:
-        outcome.limit(f"the {part.name}'s current", line.peak(line.blend(currents)), choke.I_rated, "A")
-    outcome.warn(line.peak(T) > T_INSULATION, f"The {part.name}'s hot spot is above the 155 °C of class F insulation.")
-    outcome.losses[part.name] = part.quantity * line.mean(line.blend(np.ravel(core).tolist()))
+        outcome.found.limit(f"the {part.name}'s current", line.peak(line.blend(currents)), choke.I_rated, "A")
+    outcome.found.warn(
+        line.peak(T) > T_INSULATION, f"The {part.name}'s hot spot is above the 155 °C of class F insulation."
+    )
+    outcome.losses[part.name] = part.quantity * line.mean(line.spread(core))
     outcome.temperatures[part.name] = T
     outcome.rates[part.name] = part.quantity, line.mean(handbook.inductor(T, service.quality, service.environment))
     return line.peak(T)

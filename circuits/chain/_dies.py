@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from circuits import handbook, wearout
+from circuits._arrays import least, most
 from circuits._assembly import check_switch, die_rates
 from circuits.semiconductors import rectifier_heat
 from circuits.thermal import Foster
@@ -101,20 +102,21 @@ def _layout(parts: tuple[Switches | Rectifiers, ...], R_common: float) -> tuple[
 def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> Work:
     device, line, service = part.device, outcome.line, outcome.service
     V, I_peak = line.peak(line.blend([s.v_peak for s in stresses])), line.peak(line.blend([s.i_peak for s in stresses]))
-    check_switch(outcome.limit, part.name, device, V, I_peak, I_peak / 2)
+    check_switch(outcome.found.limit, part.name, device, V, I_peak, I_peak / 2)
     if device.lacks == "switch" and part.dies != "diode":
         raise ValueError(f"the file of {device.name} describes a diode, so it cannot be the {part.name}.")
     for topic, note in device.notes.items():
         is_idle = topic in ("diode", "recovery") and part.dies == "switch"
-        outcome.warn(not is_idle, f"{device.name} {note}.")
-    rates = die_rates(service, device, line.least(V / device.V_rated, 1.0))[_used(part)]
-    watts = device.losses(np.array([s.duties for s in stresses]), [s.v_mean for s in stresses])[:, _used(part)]
-    return Work(watts.reshape(len(stresses), -1, watts.shape[-1]), [s.period for s in stresses], rates)
+        outcome.found.warn(not is_idle, f"{device.name} {note}.")
+    rates = die_rates(service, device, least(V / device.V_rated, 1.0))[_used(part)]
+    duties, voltages = line.stack([s.duties for s in stresses], 3), line.stack([s.v_mean for s in stresses])
+    watts = device.losses(duties, voltages)[:, _used(part)]
+    return Work(watts.reshape(len(watts), -1, watts.shape[-1]), [s.period for s in stresses], rates)
 
 
 def _rectify(part: Rectifiers, stresses: Sequence[Conduction], outcome: Outcome) -> Work:
     line, factors = outcome.line, (outcome.service.quality, outcome.service.environment)
-    i_mean, i_rms = np.array([s.i_mean for s in stresses]), np.array([s.i_rms for s in stresses])
+    i_mean, i_rms = line.stack([s.i_mean for s in stresses], 1), line.stack([s.i_rms for s in stresses], 1)
     watts = np.array(rectifier_heat(part.quantity, part.I_rated, i_mean, i_rms).watts).swapaxes(0, 1)
     stress = line.peak(line.blend([s.v_peak for s in stresses])) / part.V_rated
     return Work(watts, [s.period for s in stresses], [lambda T: handbook.diode(T, stress, "rectifier", *factors)])
@@ -133,12 +135,14 @@ def _heat(
     size = math.lcm(*[work.watts.shape[2] for work in works])
     watts = np.concatenate([work.watts.repeat(size // work.watts.shape[2], axis=2) for work in works], axis=1)
     by_die = [(work.periods, rate) for work in works for rate in work.failure_rates]
-    periods = np.array([periods for periods, _ in by_die], float)
+    periods = np.array([line.stack(periods) for periods, _ in by_die])
     tau = 0.0 if line.steady else float(sink.tau or 0)
     sources = *arrays, np.full(line.converters, sink.R_th / quantity if quantity else 0.0, float), tau, *cases
     each, T_sink, losses = cycles.junctions(watts, periods, sources, line.mission(line.ambient))
     loss = line.mean(line.plain(losses))
-    outcome.refuse(loss == math.inf, lambda: "thermal runaway of the semiconductors: their loss outruns their cooling")
+    outcome.found.refuse(
+        loss == math.inf, lambda: "thermal runaway of the semiconductors: their loss outruns their cooling"
+    )
     outcome.losses[cooling.name], outcome.temperatures[cooling.name] = loss, T_sink
     tables = [watts[:, start:stop] for start, stop in pairwise(arrays[1].tolist())]
     found = zip(dies, by_die, line.plain(each), tables, strict=True)
@@ -199,8 +203,8 @@ class WorkingDies:
         for each, T_peak in zip(self.junctions, peaks, strict=True):
             self.outcome.limit_heat(f"the {each.die.name}'s junction", T_peak, each.die.T_max, each.die.advisory)
         self.outcome.found.responses.update(
-            T_j=line.most(*[line.peak(each.mean) for each in self.junctions]),
-            T_j_peak=line.most(*peaks),
+            T_j=most(*[line.peak(each.mean) for each in self.junctions]),
+            T_j_peak=most(*peaks),
             dT_j=line.at_most(peaks, [line.peak(each.up + each.down) for each in self.junctions]),
         )
 
@@ -210,15 +214,15 @@ class WorkingDies:
         for each in self.junctions:
             fast, slow = _period_damage(each, line), _mission_damage(each, line)
             per_hour = fast.per_hour + slow.per_hour
-            rates.append(line.most(per_hour / outcome.service.cycling_scale, 1 / NEVER))
+            rates.append(most(per_hour / outcome.service.cycling_scale, 1 / NEVER))
             untested.append(fast.tested + slow.tested < per_hour / 2)
             hazard += each.die.quantity * rates[-1] ** SHAPE
             outcome.rates[each.die.name] = each.die.quantity, line.mean(each.failure_rate(each.mean))
-        outcome.found.responses["life_switch"] = 1 / line.most(*rates)
+        outcome.found.responses["life_switch"] = 1 / most(*rates)
         outcome.wear["switches"] = Wear(
             wearout.weibull_through(hazard ** (-1 / SHAPE), FAILED_SHARE, SHAPE), self.price
         )
-        outcome.warn(
+        outcome.found.warn(
             line.at_most(rates, untested),
             "life_switch is extrapolated: its cycles are outside the power-cycling law's tested range "
             "(swings of 64 to 113 K about 32.5 to 122 °C, heated for 0.07 to 63 s).",

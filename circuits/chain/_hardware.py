@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from circuits._arrays import first_stated
 from circuits._model import Item
 from circuits.capacitors import Bank, generic_volume
 from circuits.magnetics import Choke, choke_volume
@@ -67,7 +68,7 @@ class Capacitors:
     @property
     def volume(self) -> float:
         can = self.bank.can
-        return self.bank.count * (can.volume or generic_volume(can.kind, can.C, can.V_R))
+        return self.bank.count * first_stated(can.volume, generic_volume(can.kind, can.C, can.V_R))
 
 
 @dataclass(frozen=True)
@@ -134,12 +135,11 @@ class Coils:
 
 
 @lru_cache(maxsize=256)
-def _bought(semiconductors: tuple[Switches | Rectifiers, ...], module_price: float | None) -> tuple[Item, ...]:
+def _bought(semiconductors: tuple[Switches | Rectifiers, ...]) -> tuple[Item, ...]:
     dies: Counter[Item] = Counter()
     for part in semiconductors:
         dies[part.item._replace(quantity=0)] += part.quantity
-    bought = tuple(item._replace(quantity=quantity) for item, quantity in dies.items())
-    return (Item("module", bought[0].part, 1, module_price),) if bought and module_price is not None else bought
+    return tuple(item._replace(quantity=quantity) for item, quantity in dies.items())
 
 
 @dataclass(frozen=True)
@@ -172,12 +172,14 @@ class Hardware:
 
     @property
     def bill(self) -> list[Item]:
-        bought = _bought(tuple(self.semiconductors), self.module_price)
+        bought = _bought(tuple(self.semiconductors))
+        if bought and self.module_price is not None:
+            bought = (Item("module", bought[0].part, 1, self.module_price),)
         passives = [part.item for part in self.capacitors] + [part.item for part in self.coils]
         return [*passives, *bought, *(each.item for each in self.coolings)]
 
     @property
     def volume(self) -> float:
         """The parts' bounding volumes, summed, in m³."""
-        sinks = sum(each.quantity * (each.heatsink.volume or 0.0) for each in self.coolings)
+        sinks = sum(each.quantity * each.heatsink.volume for each in self.coolings if each.heatsink.volume is not None)
         return sum(part.volume for part in self._parts) + sinks

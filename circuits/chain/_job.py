@@ -4,39 +4,32 @@ Every number of their records becomes an array over the converters. No result de
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, is_dataclass
-from operator import attrgetter
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from circuits import wearout
+from circuits._arrays import stacked
+from circuits._many import ManyFindings
 from circuits._model import Findings
 
-from ._assess import assess, buy, follow
+from ._assess import assess, buy, follow, service_life
 from ._hardware import Hardware
-from ._outcome import Outcomes
-from ._stress import Service, Stress
+from ._outcome import Outcome
+from ._stress import Ripple, Service, Stress
 from ._timeline import SideBySide
 
 
-def _stacked(values: Sequence[Any]) -> Any:
-    """One record like these, with arrays for its numbers. Of whatever else, it has the first one's."""
-    first = values[0]
-    if is_dataclass(first):
-        record = object.__new__(type(first))
-        vars(record).update({name: _stacked(list(map(attrgetter(name), values))) for name in vars(first)})
-        return record
-    if isinstance(first, bool) or not isinstance(first, int | float | np.ndarray):
-        return first
-    return np.array(values, float)
-
-
 def _side_by_side(every: Sequence[Hardware]) -> Hardware:
-    capacitors = tuple(map(_stacked, zip(*(each.capacitors for each in every), strict=True)))
-    coils = tuple(map(_stacked, zip(*(each.coils for each in every), strict=True)))
-    cooling, module_price = _stacked([each.cooling for each in every]), _stacked([each.module_price for each in every])
+    capacitors = tuple(map(stacked, zip(*(each.capacitors for each in every), strict=True)))
+    coils = tuple(map(stacked, zip(*(each.coils for each in every), strict=True)))
+    cooling, module_price = stacked([each.cooling for each in every]), stacked([each.module_price for each in every])
     return Hardware(capacitors, coils, every[0].semiconductors, cooling, module_price)
+
+
+def _follow_many(hardware: Hardware, stress: Stress, service: Service, found: ManyFindings) -> None:
+    outcome = Outcome(SideBySide.at(np.full(found.size, service.T_amb + service.T_offset, float)), service, found)
+    follow(hardware, [stress], outcome)
+    service_life(outcome)
 
 
 @dataclass(frozen=True)
@@ -72,28 +65,29 @@ class Job:
             ),
             *((part.name, part.generic, part.powder, part.choke.I_peak is None) for part in hardware.coils),
             *hardware.semiconductors,
-            cooling and (cooling.R_case, cooling.quantity, cooling.fan is None),
+            *(each.aged is None for each in self.stress_at(1.0, 1.0).parts.values() if isinstance(each, Ripple)),
+            cooling and (cooling.name, cooling.R_case, cooling.quantity, cooling.fan is None),
             (hardware.module_price is None, service.quality, service.environment, service.igbt_model),
         )
+
+    def finish_many(self, found: ManyFindings) -> None:
+        """For a steady job whose numbers are arrays already."""
+        buy(self.hardware, found)
+        _follow_many(self.hardware, self.stress_at(1.0, 1.0), self.service, found)
 
     @staticmethod
     def finish_together(jobs: Sequence["Job"], findings: Sequence[Findings]) -> list[bool]:
         """For jobs of one kind. Says which are finished: one that is beyond a rating is left as it was."""
-        every, service, shared = [job.hardware for job in jobs], _stacked([job.service for job in jobs]), Findings()
-        for hardware, found in zip(every, findings, strict=True):
-            buy(hardware, found)
-        shared.responses["cost"] = _stacked([found.responses["cost"] for found in findings])
-        outcome = Outcomes(SideBySide.at(service.T_amb + service.T_offset), service, shared)
+        shared, finished = ManyFindings(size=len(jobs)), [False] * len(jobs)
+        for job, found in zip(jobs, findings, strict=True):
+            buy(job.hardware, found)
+        shared.responses["cost"] = stacked([found.responses["cost"] for found in findings])
+        hardware, service = _side_by_side([job.hardware for job in jobs]), stacked([job.service for job in jobs])
+        stress = stacked([job.stress_at(1.0, 1.0) for job in jobs])
         with np.errstate(all="ignore"):
-            follow(_side_by_side(every), every, [job.stress_at(1.0, 1.0) for job in jobs], outcome)
-        table = np.array(np.broadcast_arrays(*shared.responses.values())).T
-        sound = (outcome.sound & np.isfinite(table).all(axis=1)).tolist()
-        lives = [(part.shape, np.broadcast_to(part.scale, len(jobs)).tolist()) for part, _ in outcome.wear.values()]
-        warnings = [(np.broadcast_to(when, len(jobs)).tolist(), text) for when, text in outcome.warnings]
-        for row, (job, found, values) in enumerate(zip(jobs, findings, table.tolist(), strict=True)):
-            if sound[row]:
-                parts, cap = [wearout.Weibull(shape, scales[row]) for shape, scales in lives], job.service.life_cap
-                found.responses.update(zip(shared.responses, values, strict=True))
-                found.responses["service_life"] = min(wearout.b_life(parts, 0.1), cap) if parts else cap
-                found.warnings += dict.fromkeys(text for when, text in warnings if when[row])
-        return sound
+            _follow_many(hardware, stress, service, shared)
+        for row, responses, warnings in shared.rows(shared.responses):
+            findings[row].responses.update(responses)
+            findings[row].warnings += warnings
+            finished[row] = True
+        return finished

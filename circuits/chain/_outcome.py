@@ -1,12 +1,11 @@
 """What the kinds of part share: the record that they report to, and the form of a single mass."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuits._model import Findings, Infeasible
+from circuits._model import Findings
 from circuits.wearout import Weibull
 
 from ._stress import Service
@@ -37,39 +36,11 @@ class Outcome:
     wear: dict[str, Wear] = field(default_factory=dict)
     junctions: list[Any] = field(default_factory=list)
 
-    def limit(self, what: str, value: Any, rating: Any, unit: str) -> None:
-        self.found.limit(what, value, rating, unit)
-
     def limit_heat(self, what: str, T: Any, T_max: Any, advisory: bool) -> None:
         if advisory:
-            self.warn(T_max < T, f"{what.capitalize()} is above its limit, so the part would not last.")
+            self.found.warn(T_max < T, f"{what.capitalize()} is above its limit, so the part would not last.")
         else:
-            self.limit(what, T, T_max, "°C")
-
-    def refuse(self, when: Any, reason: Callable[[], str]) -> None:
-        if when:
-            raise Infeasible(reason())
-
-    def warn(self, when: Any, text: str) -> None:
-        if when and text not in self.found.warnings:
-            self.found.warnings.append(text)
-
-
-@dataclass
-class Outcomes(Outcome):
-    """Of converters side by side. Those that are not `sound` are only marked: each is then assessed alone."""
-
-    sound: Any = True
-    warnings: list[tuple[Any, str]] = field(default_factory=list)
-
-    def limit(self, what: str, value: Any, rating: Any, unit: str) -> None:
-        self.sound = self.sound & (value <= rating)
-
-    def refuse(self, when: Any, reason: Callable[[], str]) -> None:
-        self.sound = self.sound & ~when
-
-    def warn(self, when: Any, text: str) -> None:
-        self.warnings.append((when, text))
+            self.found.limit(what, T, T_max, "°C")
 
 
 def single_mass(temperatures: np.ndarray, R_th: Any, tau: float, line: Timeline) -> tuple:

@@ -6,7 +6,6 @@ A value over the mission is an array with one entry a step, or a plain number wh
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -58,9 +57,17 @@ class Timeline:
         """From a value for each point."""
         return values[0] if len(values) == 1 else np.array(values)
 
+    def stack(self, tables: Sequence[Any], axes: int = 0) -> np.ndarray:
+        """From a table of so many axes for each point, to one array whose first axis is the point."""
+        return np.array(tables, float)
+
+    def spread(self, value: Any) -> Any:
+        """Over the mission, from what `gather` gives."""
+        return (value[self.nodes] * self.weights).sum(axis=1) if len(self.points) > 1 else float(value)
+
     def blend(self, values: Sequence[float]) -> Any:
         """Over the mission, from a value for each point."""
-        return values[0] if len(values) == 1 else (np.array(values)[self.nodes] * self.weights).sum(axis=1)
+        return values[0] if len(values) == 1 else self.spread(np.array(values))
 
     def plain(self, steps: np.ndarray) -> Any:
         """Numbers in place of a last axis of one step, since arithmetic on them is many times faster."""
@@ -77,15 +84,12 @@ class Timeline:
         """Of one value for each part, that of the part with the greatest key."""
         return values[keys.index(max(keys))]
 
-    def most(self, *values: Any) -> Any:
-        return max(values)
-
-    def least(self, *values: Any) -> Any:
-        return min(values)
-
 
 class SideBySide(Timeline):
-    """Each step is another converter, settled at its one operating point. Every value is an array over them."""
+    """Each step is another converter, settled at its one operating point. Every value is an array over them.
+
+    There is one stress for all of them, and each of its numbers is either such an array or shared.
+    """
 
     steady = True
 
@@ -98,10 +102,15 @@ class SideBySide(Timeline):
     def converters(self) -> int:
         return len(self.seconds)
 
-    def gather(self, values: Sequence[float]) -> Any:
-        return np.array(values, float)
+    def stack(self, tables: Sequence[Any], axes: int = 0) -> np.ndarray:
+        (table,) = tables
+        is_shared = np.ndim(table) == axes
+        return np.full((self.converters, *np.shape(table)), table, float) if is_shared else table
 
-    blend = gather
+    def blend(self, values: Sequence[float]) -> Any:
+        return self.stack(values)
+
+    gather = blend
 
     def plain(self, steps: Any) -> Any:
         return steps
@@ -109,16 +118,10 @@ class SideBySide(Timeline):
     def mean(self, value: Any) -> Any:
         return value
 
-    peak = mean
+    peak = spread = mean
 
     def at_most(self, keys: list[Any], values: Sequence[Any]) -> Any:
         return np.array(values)[np.argmax(keys, axis=0), np.arange(self.converters)]
-
-    def most(self, *values: Any) -> Any:
-        return reduce(np.maximum, values)
-
-    def least(self, *values: Any) -> Any:
-        return reduce(np.minimum, values)
 
 
 def _axis(values: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

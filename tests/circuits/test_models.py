@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -6,6 +7,10 @@ from hypothesis import strategies as st
 
 import circuits
 from circuits import parse_quantity
+from circuits.capacitors import generic_electrolytic, generic_film
+from circuits.magnetics import Choke
+from circuits.semiconductors import generic_igbt
+from circuits.thermal import Heatsink
 
 
 def within_limits(parameter):
@@ -90,14 +95,60 @@ def test_any_text_is_a_finite_quantity_or_a_value_error(text, unit):
         assert math.isfinite(value)
 
 
+CANS = [
+    generic_film(2e-3, 600),
+    replace(generic_electrolytic(2e-3, 450), name="A", I_rated=12.0, rated_rise=5.0, volume=3e-4),
+    replace(generic_electrolytic(3e-3, 400), name="B", I_rated=4.0, rated_rise=8.0, volume=4e-4),
+    replace(generic_electrolytic(3e-3, 400), name="C", I_rated=30.0, volume=0.0),
+]
+PARTS = {
+    "capacitor": CANS,
+    "choke": [
+        None,
+        Choke("L1", 1e-3, 0.05, 30, 20),
+        Choke("L2", 2e-3, 0.1, 15, 25),
+        Choke("L3", 1e-3, 0.1, 25, 9, 1e-3),
+    ],
+    "heatsink": ["large", 0.4, Heatsink("H1", 0.3, 10), Heatsink("H2", 0.2, 15), Heatsink("H3", 0.3, 30, forced=False)],
+    "device": [None, generic_igbt(1200, 75)],
+}
+
+
+def near_default(parameter):
+    if parameter.name in PARTS:
+        return st.sampled_from(PARTS[parameter.name])
+    if parameter.integer:
+        return st.integers(1, 3)
+    if isinstance(parameter.default, float) and parameter.default:
+        return st.floats(0.7, 1.4).map(lambda x: min(max(x * parameter.default, parameter.low), parameter.high))
+    return within_limits(parameter)
+
+
+@pytest.mark.parametrize("value_of", [within_limits, near_default])
 @given(data=st.data())
-def test_points_side_by_side_give_what_each_gives_alone_whatever_is_beside_it(data):
+def test_points_side_by_side_give_what_each_gives_alone_whatever_is_beside_it(value_of, data):
     model = circuits.model("drive")
-    varied = data.draw(st.lists(st.sampled_from(list(model.parameters)), unique=True, min_size=1, max_size=6))
-    point = st.fixed_dictionaries({name: within_limits(model.parameters[name]) for name in varied})
-    points = [{}, *data.draw(st.lists(point, min_size=1, max_size=5))]
+    names = st.sampled_from(list(model.parameters)) | st.sampled_from(list(PARTS))
+    varied = data.draw(st.lists(names, unique=True, min_size=1, max_size=6))
+    point = st.fixed_dictionaries({name: value_of(model.parameters[name]) for name in varied})
+    fixed = data.draw(st.sampled_from([{}, {"load": "motor", "m": "v/f"}]))
+    points = [{}, *(fixed | each for each in data.draw(st.lists(point, min_size=1, max_size=5)))]
     for values, together in zip(points, model.tabulate(points), strict=True):
         alone = model(**values)
         assert (together.status, together.reason, together.warnings) == (alone.status, alone.reason, alone.warnings)
         assert together.responses == pytest.approx(alone.responses, rel=1e-9)
+        assert dict(together.parameters) == alone.parameters
+        assert together.bill == [(*item[:3], pytest.approx(item.unit_price)) for item in alone.bill]
         assert together.responses == model.tabulate([values])[0].responses
+
+
+@pytest.mark.parametrize("bad", [math.nan, 0.0, 1e9, "many", True, None])
+def test_a_table_refuses_a_value_that_one_point_would(bad):
+    with pytest.raises(ValueError, match="f_c"):
+        circuits.model("drive").tabulate([{"f_c": 60.0}, {"f_c": bad}, {"f_c": 70.0}])
+
+
+def test_a_filter_that_cannot_be_built_spoils_no_neighbour():
+    runs = circuits.model("drive").tabulate([{"Q": 2.4}, {"Q": 50.0}, {"Q": 3.0}])
+    assert [run.status for run in runs] == ["ok", "infeasible", "ok"]
+    assert runs[1].reason.startswith("no filter has Q = 50")

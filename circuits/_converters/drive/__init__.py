@@ -3,7 +3,8 @@
 from typing import Any
 
 from circuits._assembly import COST, EFFICIENCY, FAILURE_RATE, MTBF, SERVICE, T_J
-from circuits._model import Findings, Model, Response
+from circuits._many import ArrayModel
+from circuits._model import Findings, Response
 
 from .parameters import Drive
 
@@ -14,7 +15,7 @@ def _evaluate(p: Drive, found: Findings) -> Any:
     return evaluate(p, found)
 
 
-MODEL = Model(
+MODEL = ArrayModel(
     "drive",
     "Diode-fed PWM motor drive: ripple, distortion, heat and service life, solved in the time domain",
     Drive,

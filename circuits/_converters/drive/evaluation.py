@@ -1,11 +1,12 @@
-"""Solve the drive, report its waveforms, and put it on the chain."""
+"""Solve the drive, report its waveforms, and put it on the chain. All of it takes arrays, as `_arrays` says."""
 
 import numpy as np
 
 from circuits import chain
+from circuits._arrays import either
 from circuits._chained import service_of
 from circuits._model import Findings, Panel
-from circuits._solver import Solution
+from circuits._solver import Solution, Traced, traced
 
 from .load import LINK_PER_LINE_VOLT, command_of
 from .parameters import Drive
@@ -17,7 +18,7 @@ LOWEST_CARRIER_RATIO, FLUX_TOLERANCE, POWER_TOLERANCE = 15, 0.1, 0.5
 IDLE_LOAD = 0.01  # an idle drive is solved at this load: its link stays charged
 
 
-def _waveform_chart(solution: Solution) -> list[Panel]:
+def _waveform_chart(solution: Traced) -> list[Panel]:
     w, spectrum = solution.waveforms(), np.sqrt(solution.spectrum())
     shown = w["t"] <= 1.001 / min(solution.circuit.f_line, solution.circuit.f_out)
     ms, lines = 1e3 * w["t"][shown], np.flatnonzero(spectrum >= spectrum.max() / 200)
@@ -38,45 +39,48 @@ def _waveform_chart(solution: Solution) -> list[Panel]:
 def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Findings) -> None:
     """The texts hold no figures of the run, so that a study can count them."""
     top_speed = 1.0 if speeds is None else max(float(speeds.max()), 1.0)
-    if p.f_PWM < LOWEST_CARRIER_RATIO * p.f_out * top_speed:
-        found.warnings.append(
-            f"The carrier ratio f_PWM/f_out is below {LOWEST_CARRIER_RATIO}, which is too low for a drive: raise f_PWM."
-        )
-    if p.load == "motor" and command_of(p, p.loading).flux > (1 + FLUX_TOLERANCE) * parts.rated.flux:
-        found.warnings.append(
-            "m overfluxes the motor by more than 10 % at this f_out, and a real one would saturate. "
-            'Set m = "v/f", or give the motor\'s own f_rated and m_rated.'
-        )
-    if isinstance(p.m, str) and command_of(p, p.loading, top_speed).flux < (1 - FLUX_TOLERANCE / 2) * parts.rated.flux:
-        found.warnings.append("v/f has run out of voltage, so the flux and the torque are below their rated values.")
-    if speeds is not None and not isinstance(p.m, str):
-        found.warnings.append(
-            "m holds at f_out. The profile's other speeds keep the flux that it gives there, as v/f does."
-        )
-    if parts.I_dc * p.V_LL * LINK_PER_LINE_VOLT > (1 + POWER_TOLERANCE) * p.P:
-        found.warnings.append(
-            "At its rated point the load draws far more than P, and generic parts are sized for that. "
-            "Check P, f_rated, m_rated and slip."
-        )
+    found.warn(
+        p.f_PWM < LOWEST_CARRIER_RATIO * p.f_out * top_speed,
+        f"The carrier ratio f_PWM/f_out is below {LOWEST_CARRIER_RATIO}, which is too low for a drive: raise f_PWM.",
+    )
+    found.warn(
+        p.load == "motor" and command_of(p, p.loading).flux > (1 + FLUX_TOLERANCE) * parts.rated.flux,
+        "m overfluxes the motor by more than 10 % at this f_out, and a real one would saturate. "
+        'Set m = "v/f", or give the motor\'s own f_rated and m_rated.',
+    )
+    found.warn(
+        isinstance(p.m, str) and command_of(p, p.loading, top_speed).flux < (1 - FLUX_TOLERANCE / 2) * parts.rated.flux,
+        "v/f has run out of voltage, so the flux and the torque are below their rated values.",
+    )
+    found.warn(
+        speeds is not None and not isinstance(p.m, str),
+        "m holds at f_out. The profile's other speeds keep the flux that it gives there, as v/f does.",
+    )
+    found.warn(
+        parts.I_dc * p.V_LL * LINK_PER_LINE_VOLT > (1 + POWER_TOLERANCE) * p.P,
+        "At its rated point the load draws far more than P, and generic parts are sized for that. "
+        "Check P, f_rated, m_rated and slip.",
+    )
 
 
 def _report_waveforms(parts: Parts, solution: Solution, found: Findings) -> None:
-    s, supply = solution.summary, solution.supply()
+    s, circuit, rated_torque = solution.summary, solution.circuit, parts.rated.torque(parts.v_rated)
     # A motor with no rated slip has no rated torque. That of the link's rated power stands in.
-    rated_torque = parts.rated.torque(parts.v_rated) or parts.I_dc * parts.v_rated / (2 * np.pi * parts.rated.f_out)
+    rated_torque = either(rated_torque != 0, rated_torque, parts.I_dc * parts.v_rated / (2 * np.pi * parts.rated.f_out))
     found.responses.update(
         v_dc=s.v_dc,
         v_ripple_pp=s.v_max - s.v_min,
         i_cap_rms=s.i_cap_rms,
         i_choke_rms=s.i_choke_rms,
         i_out_rms=s.i_out_rms,
-        thd_line=supply.thd,
-        power_factor=supply.power_factor,
-        i_line_rms=supply.i_rms,
-        thd_out=solution.output.thd,
+        thd_line=s.thd_line,
+        power_factor=s.power_factor,
+        i_line_rms=s.i_line_rms,
+        thd_out=s.thd_out,
         torque_ripple=s.torque_pp / rated_torque,
     )
-    found.waveforms, found.charts["waveforms"] = solution.waveforms, lambda: _waveform_chart(solution)
+    found.waveforms = lambda: traced(circuit).waveforms()
+    found.charts["waveforms"] = lambda: _waveform_chart(traced(circuit))
 
 
 def evaluate(p: Drive, found: Findings) -> chain.Job:
@@ -85,13 +89,14 @@ def evaluate(p: Drive, found: Findings) -> chain.Job:
     found.responses.update(L=parts.L * p.L_scale, C=parts.bank.C * p.C_scale)
     found.buy(*hardware.bill)
     _warn(p, parts, service.profile.speed if service.profile else None, found)
-    as_set = solution_of(p, parts, p.loading)
+    as_set = solution_of(p, parts, found, p.loading)
     _report_waveforms(parts, as_set, found)
 
     def stress_at(load: float, speed: float) -> chain.Stress:
         if load == speed == 0:
             return stopped(p, parts)
-        solution = as_set if load == speed == 1 else solution_of(p, parts, max(p.loading * load, IDLE_LOAD), speed)
-        return stress_of(p, parts, solution, found)
+        if load == speed == 1:
+            return stress_of(p, parts, as_set, found)
+        return stress_of(p, parts, solution_of(p, parts, found, max(p.loading * load, IDLE_LOAD), speed), found)
 
     return chain.Job(hardware, stress_at, service)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from circuits import _assembly as shared
 from circuits import chain, cost
+from circuits._arrays import each, first_stated, most, same
 from circuits._chained import bank_of, cooling_of, generic_choke, label_of
 from circuits._solver import Circuit
 from circuits.capacitors import Bank
@@ -42,20 +43,20 @@ def parts_of(p: Drive) -> Parts:
     L, C, R_F = p.L, p.C, p.R_F
     if p.choke:
         ratio = p.choke_series / p.choke_parallel
-        L, R_F = p.choke.L * ratio if L is None else L, R_F or p.choke.R * ratio
+        L, R_F = p.choke.L * ratio if L is None else L, first_stated(R_F, p.choke.R * ratio)
     if C is None and not isinstance(p.capacitor, str):
         C = p.capacitor.C * p.n_parallel / p.n_series
     if L is None or C is None:
-        sized_L, sized_C = loaded_filter(p.f_c, p.Q, R_L, p.R_F or R_L / 100)
-        L, C = sized_L if L is None else L, C or sized_C
-    R_F, bridges, rated = R_F or R_L / 100, 1 if p.front_end == "6-pulse" else 2, rated_command(p)
+        sized_L, sized_C = loaded_filter(p.f_c, p.Q, R_L, first_stated(p.R_F, R_L / 100))
+        L, C = sized_L if L is None else L, first_stated(C, sized_C)
+    R_F, bridges, rated = first_stated(R_F, R_L / 100), 1 if p.front_end == "6-pulse" else 2, rated_command(p)
     I_out = rated.current(V_DC)
     drawn = 3 * I_out**2 * rated.load.impedance(rated.f_out).real / V_DC
     R_source = R_F + 6 * bridges * p.f_line * p.L_ac
     v_rated = 3 * math.sqrt(2) / math.pi * p.V_LL / (1 + R_source * drawn / V_DC)
-    device = p.device or _generic_module(p.P, V_DC, I_out)
+    device = p.device or same(each(_generic_module, p.P, V_DC, I_out))
     bank = bank_of(p, p.capacitor, C if isinstance(p.capacitor, str) else p.C, p.V_R)
-    return Parts(L, R_F, bank, device, bridges, rated, max(p.P / V_DC, drawn), v_rated)
+    return Parts(L, R_F, bank, device, bridges, rated, most(p.P / V_DC, drawn), v_rated)
 
 
 def _coils(p: Drive, parts: Parts) -> list[chain.Coils]:
@@ -64,10 +65,10 @@ def _coils(p: Drive, parts: Parts) -> list[chain.Coils]:
     if p.choke:
         choke = p.choke if p.cost_choke is None else replace(p.choke, price=p.cost_choke)
         coils.append(chain.Coils("choke", choke, p.choke_series * p.choke_parallel))
-    elif parts.L > 0:
+    elif same(parts.L > 0):
         choke = generic_choke(parts.L, parts.R_F, CREST * I_dc, I_dc, p.cost_choke)
         coils.append(chain.Coils("choke", choke, generic=True))
-    if p.L_ac > 0:
+    if same(p.L_ac > 0):
         reactor = generic_choke(p.L_ac, parts.R_F / (2 * parts.bridges), CREST * I_dc, I_dc * math.sqrt(2 / 3))
         coils.append(chain.Coils("AC reactor", reactor, 3 * parts.bridges, generic=True))
     return coils
@@ -87,7 +88,7 @@ def hardware_of(p: Drive, parts: Parts) -> chain.Hardware:
     label = label_of(parts.bank) if isinstance(p.capacitor, str) else None
     bank = chain.Capacitors("capacitor", parts.bank, p.coupling, p.life_law, p.B, p.capacitor_law, label)
     cooling = cooling_of(p, p.heatsink, parts.device.R_cs / 3)
-    module = _module(parts.device, parts.bridges, p.cost_switch)
+    module = _module(parts.device, parts.bridges, same(p.cost_switch))
     return chain.Hardware((bank,), tuple(_coils(p, parts)), module, cooling, p.cost_module)
 
 
