@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from typing import Any, Literal, NamedTuple
 
@@ -109,6 +109,14 @@ class Findings:
     def buy(self, *items: Item) -> None:
         self.bill += [item for item in items if stated(item.quantity)]
         self.responses["cost"] = sum(item.quantity * item.unit_price for item in self.bill)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is made on demand is made now, since the functions that make it cannot be pickled."""
+        return vars(self) | {
+            "charts": {name: partial(list, make()) for name, make in self.charts.items()},
+            "waveforms": self.waveforms and partial(dict, self.waveforms()),
+            "review": self.review and partial(Review, *self.review()),
+        }
 
     def let_go(self) -> None:
         """Of all that holds the whole solution."""

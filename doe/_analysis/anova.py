@@ -53,8 +53,6 @@ def _scaled_response(spec: Specification, transform: str | None) -> np.ndarray:
 
 def _least_squares(spec: Specification, y: np.ndarray, pool: int, noise_floor: float) -> LeastSquares:
     """Leaves in `spec` only the terms that can be estimated and are not pooled."""
-    from statsmodels.regression.linear_model import OLS  # slow to import
-
     columns = {block.name: block.columns(spec.data) for block in spec.blocks}
     squares = Squares.of(list(columns.values()), y)
     aliases = estimable.drop_aliased(spec, squares)
@@ -67,13 +65,12 @@ def _least_squares(spec: Specification, y: np.ndarray, pool: int, noise_floor: f
     kept = (columns[block.name][:, own] for block, own in zip(spec.blocks, squares.kept, strict=True))
     X = np.column_stack([np.ones(len(y)), *kept])
     columns.clear()
-    fit = OLS(y, X, hasconst=True).fit(method="qr")
-    basis, residuals, df = np.linalg.qr(X)[0], np.asarray(fit.resid), len(y) - X.shape[1]
+    basis, triangle = np.linalg.qr(X)
+    coefficients, inverse = np.linalg.solve(triangle, basis.T @ y), np.linalg.inv(triangle)
+    residuals, df = y - X @ coefficients, len(y) - X.shape[1]
     error = float(residuals @ residuals) if df and residuals @ residuals > noise_floor else 0.0
     places = np.split(np.arange(1, X.shape[1]), np.cumsum([len(own) for own in squares.kept])[:-1])
-    return LeastSquares(
-        squares, aliases, short, fit.params, fit.normalized_cov_params, places, basis, residuals, df, error
-    )
+    return LeastSquares(squares, aliases, short, coefficients, inverse @ inverse.T, places, basis, residuals, df, error)
 
 
 def _sums(spec: Specification, fit: LeastSquares, kind: int) -> tuple[int, list[int], list[float]]:

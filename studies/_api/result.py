@@ -10,6 +10,7 @@ import pandas as pd
 import circuits
 import doe
 import optimize
+from studies._engine.evaluate import whole_run
 from studies._report.answer import answer
 from studies._stages.results import Results
 
@@ -43,14 +44,15 @@ class StudyResult:
 
     @cached_property
     def _example(self) -> circuits.Run | None:
-        return self._found.run_example()
+        point = self._found.example_point
+        return whole_run(self.study._spec.subject, point) if point else None
 
     @property
     def _results(self) -> Results:
         return replace(self._found, example=self._example)
 
     def __getstate__(self) -> dict[str, object]:
-        """A run's charts cannot be pickled, and are made again when they are needed."""
+        """The example's waveforms are large, and are made again when they are needed."""
         return {name: value for name, value in vars(self).items() if name != "_example"}
 
     @property

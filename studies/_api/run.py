@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ import pandas as pd
 from studies._engine.runner import Runner
 from studies._engine.store import Store
 from studies._report import folder as outputs
+from studies._report.painter import Painter
+from studies._spec.study import Spec
 from studies._stages import STAGES
 from studies._stages.results import Results
 
@@ -20,6 +22,25 @@ from .result import FOUND, StudyResult
 from .study import Study, load_study
 
 MAX_JOBS = 256
+
+
+def _run_stages(study: Spec, runner: Runner, folder: Path | None, painter: Painter | None) -> Results:
+    results = Results(study, pd.DataFrame(columns=[*study.columns, "reason"]))
+    for stage in STAGES:
+        results = stage.run(study, runner, results)
+        if painter and (stage is STAGES[-1] or (stage.has_figures and results.tables)):
+            painter.begin(results, is_last=stage is STAGES[-1])
+        if folder:
+            outputs.write_tables(folder, results.tables)
+    return results
+
+
+def _write_report(folder: Path, results: Results, painter: Painter) -> None:
+    from studies._report.page import render  # jinja2 is slow to import
+
+    page = render(results, lambda: painter.finish(results))
+    with outputs.whole_file(folder / "report.html") as file:
+        file.write(page.encode())
 
 
 def run_study(
@@ -39,22 +60,23 @@ def run_study(
     spec.check_runnable()  # before the folder is touched
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
-    with closing(Store(folder)) as store:
+    with ExitStack() as stack:
+        store = stack.enter_context(closing(Store(folder)))
         store.use_model(spec.subject.digest(), spec.subject.name, spec.text)
+        painter = None
         if folder:
             outputs.set_aside_if_changed(folder, spec, store)
+            painter = stack.enter_context(closing(Painter(folder, beside=jobs > 1 or bool(spec.goal))))
         if retry_failed:
             store.forget_failures()
-        results = Results(spec, pd.DataFrame(columns=[*spec.columns, "reason"]))
         with progress_bars(progress) as bar, closing(Runner(spec, store, jobs, cluster, bar)) as runner:
-            for stage in STAGES:
-                results = stage.run(spec, runner, results)
-                if folder:
-                    outputs.write_tables(folder, results.tables)
+            results = _run_stages(spec, runner, folder, painter)
         logging.getLogger("ripplelife").info(
             "%d runs computed, %d taken from the store.", runner.computed, runner.reused
         )
-        if folder:
-            outputs.write_report(folder, results)
+        if folder and painter:
+            _write_report(folder, results, painter)
     found = {name: getattr(results, name) for name in FOUND}
-    return StudyResult(study, **found, folder=folder, _no_choice=results.no_choice)
+    result = StudyResult(study, **found, folder=folder, _no_choice=results.no_choice)
+    vars(result)["_example"] = results.example
+    return result

@@ -115,9 +115,12 @@ def run(
     json: Json = False,
 ) -> None:
     """Do all that a study asks for, resuming where it stopped."""
-    from .study import show_run
+    from studies._engine.ahead import expecting
 
-    show_run(study, out or study.with_name(f"{study.stem}-results"), jobs, cluster, retry_failed, json)
+    with expecting(study, 1 if cluster else jobs):
+        from .study import show_run
+
+        show_run(study, out or study.with_name(f"{study.stem}-results"), jobs, cluster, retry_failed, json)
 
 
 @app.command()

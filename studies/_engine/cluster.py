@@ -17,7 +17,7 @@ import distributed
 
 from studies._spec.subjects import Point, Subject, UserFunction, physics_digest
 
-from .evaluate import Record
+from .evaluate import Detail, Record
 from .pool import Chunk, Finished
 from .worker import Worker
 
@@ -50,7 +50,7 @@ def _release(token: str | None = None) -> None:
             _children.pop(thread).stack.close()
 
 
-def _run(token: str, packed: bytes, points: list[Point]) -> list[Record]:
+def _run(token: str, packed: bytes, points: list[Point], detail: Detail) -> list[Record]:
     """The task. It runs the points in a child, so that a model which hangs or dies cannot take the dask worker."""
     thread = threading.get_ident()
     if thread in _children and _children[thread].token != token:
@@ -63,7 +63,7 @@ def _run(token: str, packed: bytes, points: list[Point]) -> list[Record]:
         worker = Worker(_unpacked(subject, stack) if isinstance(subject, UserFunction) else subject, timeout)
         stack.callback(worker.close)
         _children[thread] = _Child(token, worker, stack)
-    return _children[thread].worker.run(points)
+    return _children[thread].worker.run(points, detail)
 
 
 class Cluster:
@@ -88,7 +88,7 @@ class Cluster:
         while True:
             self.size = max(sum(self._client.nthreads().values()), 1)
             while len(under_way) < 2 * self.size and (chunk := next(chunks, None)):
-                future = self._client.submit(_run, self._token, self._packed, chunk.points, pure=False)
+                future = self._client.submit(_run, self._token, self._packed, chunk.points, chunk.detail, pure=False)
                 under_way[future.key] = chunk
                 finished.add(future)
             if not under_way:

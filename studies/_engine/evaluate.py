@@ -8,8 +8,9 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import circuits
 from circuits.parameters import unknown_name
@@ -25,9 +26,17 @@ class Record(NamedTuple):
     warnings: Sequence[str] = ()
     lasting: bool = True
     bill: Sequence[tuple[Any, ...]] = ()  # role, part, quantity and price
+    run: circuits.Run | None = None
 
 
-Evaluate = Callable[[Sequence[Point]], list[Record]]
+Detail = Literal["responses", "bill", "run"]  # what a built-in model's records are to hold
+Evaluate = Callable[[Sequence[Point], Detail], list[Record]]
+
+
+def whole_run(subject: Subject, point: Point) -> circuits.Run | None:
+    with suppress(ValueError):  # a netlist's run that failed on a value
+        return subject.run(point) if isinstance(subject, BuiltIn) else None
+    return None
 
 
 def _load_model(subject: BuiltIn) -> Evaluate:
@@ -38,17 +47,19 @@ def _load_model(subject: BuiltIn) -> Evaluate:
     else:
         model.tabulate([{}])
 
-    def records(points: Sequence[Point]) -> list[Record]:
+    def records(points: Sequence[Point], detail: Detail) -> list[Record]:
         try:
-            runs = model.tabulate([subject.values(point) for point in points])
+            if detail == "run":
+                return [Record("ok", run=whole_run(subject, point)) for point in points]
+            runs = model.tabulate([subject.values(point) for point in points], bills=detail == "bill")
         except Exception as error:  # such as a tolerance that takes a value past its limits
             return (
                 [Record("failed", str(error).rstrip("."))]
                 if len(points) == 1
-                else [records([each])[0] for each in points]
+                else [records([each], detail)[0] for each in points]
             )
         return [
-            Record("ok", "", run.responses, run.warnings, bill=list(map(tuple, run.bill)))
+            Record("ok", "", run.responses, run.warnings, True, list(map(tuple, run.bill)) if detail == "bill" else ())
             if run.status == "ok"
             else Record(run.status, run.reason)
             for run in runs
@@ -124,7 +135,7 @@ def _load_function(subject: UserFunction) -> Evaluate:
             full_disk = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
             return Record("failed", _where(subject, error), lasting=not (full_disk or isinstance(error, MemoryError)))
 
-    return lambda points: [record(point) for point in points]
+    return lambda points, detail: [record(point) for point in points]
 
 
 def load(subject: Subject) -> Evaluate:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 
-from studies._spec.subjects import BuiltIn, Point, Subject
+from studies._spec.subjects import BuiltIn, Subject
 
+from .ahead import expected_or_new
 from .evaluate import Record, load
 from .pool import Chunk, Finished
 from .worker import Worker
@@ -19,10 +20,19 @@ class InProcess:
         self._run = load(subject)
 
     def run(self, chunks: Iterator[Chunk]) -> Finished:
-        return ((chunk, self._run(chunk.points)) for chunk in chunks)
+        return ((chunk, self._run(chunk.points, chunk.detail)) for chunk in chunks)
 
     def close(self) -> None:
         """There is nothing to stop."""
+
+
+def _workers(subject: Subject, jobs: int, timeout: float | None) -> list[Worker]:
+    """A built-in model is loaded once, and its process forked. A time limit would end the twins with their first."""
+    if not isinstance(subject, BuiltIn) or timeout:
+        return [Worker(subject, timeout, speaks=not job) for job in range(jobs)]
+    started = expected_or_new(jobs - 1)
+    first, twins = Worker(subject, None, started=started), [*started.twins, *[None] * jobs]
+    return [first, *(Worker(subject, None, speaks=False, twin=twin) for twin in twins[: jobs - 1])]
 
 
 class Processes:
@@ -30,16 +40,16 @@ class Processes:
 
     def __init__(self, subject: Subject, jobs: int, timeout: float | None) -> None:
         self.size = jobs
-        self._workers = [Worker(subject, timeout, speaks=job == jobs - 1) for job in range(jobs)]
+        self._workers = _workers(subject, jobs, timeout)
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-        for worker in self._workers:
+        for worker in reversed(self._workers):
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(jobs)
 
-    def _run(self, points: list[Point]) -> list[Record]:
+    def _run(self, chunk: Chunk) -> list[Record]:
         worker = self._idle.get()
         try:
-            return worker.run(points)
+            return worker.run(chunk.points, chunk.detail)
         finally:
             self._idle.put(worker)
 
@@ -47,7 +57,7 @@ class Processes:
         under_way: dict[Future[list[Record]], Chunk] = {}
         while True:
             for chunk in islice(chunks, 2 * self.size - len(under_way)):
-                under_way[self._threads.submit(self._run, chunk.points)] = chunk
+                under_way[self._threads.submit(self._run, chunk)] = chunk
             if not under_way:
                 return
             for future in wait(under_way, return_when=FIRST_COMPLETED).done:

@@ -5,12 +5,13 @@ from typing import NamedTuple, Protocol
 
 from studies._spec.subjects import Point
 
-from .evaluate import Record
+from .evaluate import Detail, Record
 
 
 class Chunk(NamedTuple):
     rows: Sequence[int]  # of the points, in the table that they came from
     points: list[Point]
+    detail: Detail
 
 
 Finished = Iterator[tuple[Chunk, list[Record]]]

@@ -10,12 +10,20 @@ from collections.abc import Sequence
 
 import psutil
 
+CAN_FORK = sys.platform == "linux"  # macOS has the call, but its numerical libraries do not survive it
 
-def start_apart(command: Sequence[str]) -> "subprocess.Popen[bytes]":
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start_apart(command: Sequence[str], files: Sequence[int] = ()) -> "subprocess.Popen[bytes]":
     """With pipes, and in a process group of its own, which Ctrl-C does not reach."""
     flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True, creationflags=flags)
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, pass_fds=files, start_new_session=True, creationflags=flags
+    )
 
 
 def end_family(head: psutil.Process) -> None:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,26 +11,36 @@ import numpy as np
 import pandas as pd
 from pydantic_core import from_json, to_json
 
+import circuits
 from studies._spec.study import Spec
-from studies._spec.subjects import BuiltIn, Subject
+from studies._spec.subjects import BuiltIn, Point, Subject
 
-from .evaluate import Record
+from .evaluate import Detail, Record, whole_run
 from .local import InProcess, Processes
-from .pool import Chunk, Pool
+from .pool import Chunk, Finished, Pool
 from .store import Store
 
 CHUNK_SECONDS, LARGEST_CHUNK, LOOKUP = 0.25, 1024, 900
 Advance = Callable[[int], None]
+Table = Mapping[str, Sequence[Any]]  # by column
 
 
-def _keys(points: pd.DataFrame, replicate: bool) -> list[str]:
+def _table(points: pd.DataFrame) -> dict[str, list[Any]]:
+    return {str(name): column.tolist() for name, column in points.items()}
+
+
+def _keys(points: Table, replicate: bool) -> list[str]:
     """Each point as JSON, with the number of its replicate. 350 and 350.0 are one point."""
-    names = sorted(points.columns)
-    columns = [[float(x) if type(x) is int and abs(x) < 2**53 else x for x in points[name].tolist()] for name in names]
-    repeats = points.groupby(names, sort=False).cumcount().tolist() if replicate else [0] * len(points)
+    names, seen = sorted(points), Counter[tuple[Any, ...]]()
+    columns = [[float(x) if type(x) is int and abs(x) < 2**53 else x for x in points[name]] for name in names]
+
+    def repeat(row: tuple[Any, ...]) -> int:
+        seen[row] += 1
+        return seen[row] - 1
+
     return [
-        to_json([dict(zip(names, row, strict=True)), repeat]).decode()
-        for *row, repeat in zip(*columns, repeats, strict=True)
+        to_json([dict(zip(names, row, strict=True)), repeat(row) if replicate else 0]).decode()
+        for row in zip(*columns, strict=True)
     ]
 
 
@@ -75,7 +85,8 @@ class Runner:
     def __init__(
         self, study: Spec, store: Store, jobs: int, cluster: str | None, bar: Callable[[str, int], Advance]
     ) -> None:
-        self.bar, self._store = bar, store
+        self.bar, self._store, self._subject = bar, store, study.subject
+        self._runs_whole = not (cluster or study.file.timeout)  # in its pool, so that this process loads no solver
         self._open_pool = partial(_open_pool, study.subject, jobs, cluster, study.file.timeout)
         self._responses = list(study.model.responses) if study.model else []
         self._singly = not study.model or bool(study.file.timeout)  # a slow run is stored as soon as it ends
@@ -89,23 +100,38 @@ class Runner:
         if self._pool:
             self._pool.close()
 
-    def _chunks(self, points: pd.DataFrame, rows: Sequence[int], workers: int) -> Iterator[Chunk]:
-        names, columns = list(points.columns), [column.to_numpy() for _, column in points.items()]
+    def _chunks(self, points: Table, rows: Sequence[int], workers: int, detail: Detail) -> Iterator[Chunk]:
         start, share = 0, math.ceil(len(rows) / workers)
         while start < len(rows):
             last = max((len(rows) - start) // (2 * workers), 64) if workers > 1 else share  # so that all end together
             part = rows[start : start + min(self._chunk, share, last)]
             start += len(part)
-            settings = zip(*(column[part].tolist() for column in columns), strict=True)
-            yield Chunk(part, [dict(zip(names, values, strict=True)) for values in settings])
+            settings = zip(*([column[row] for row in part] for column in points.values()), strict=True)
+            yield Chunk(part, [dict(zip(points, values, strict=True)) for values in settings], detail)
+
+    def _computed(self, points: Table, rows: Sequence[int], detail: Detail) -> Finished:
+        self._pool = self._pool or self._open_pool()
+        began, done = time.perf_counter(), 0
+        for chunk, records in self._pool.run(self._chunks(points, rows, self._pool.size, detail)):
+            yield chunk, records
+            done += len(records)
+            rate = done / (time.perf_counter() - began) / self._pool.size
+            self._chunk = 1 if self._singly else int(min(max(rate * CHUNK_SECONDS, 8), LARGEST_CHUNK))
+
+    def whole_run(self, point: Point) -> circuits.Run | None:
+        """Of a built-in model, with its charts. It is not stored."""
+        if self._pool and self._runs_whole:
+            ((_, (record,)),) = self._pool.run(iter([Chunk([0], [point], "run")]))
+            return record.run
+        return whole_run(self._subject, point)
 
     def bills(self, points: pd.DataFrame) -> dict[Any, Any]:
         """Of points that are ok, by their labels. Those that ran before the study had a search are run again."""
-        keys, stored = _keys(points, False), self._store.bills()
+        table, stored = _table(points), self._store.bills()
+        keys = _keys(table, False)
         if missing := [row for row, key in enumerate(keys) if key not in stored]:
-            self._pool = self._pool or self._open_pool()
-            for (rows, _), records in self._pool.run(self._chunks(points, missing, self._pool.size)):
-                self._store.add_bills(zip((keys[row] for row in rows), records, strict=True))
+            for chunk, records in self._computed(table, missing, "bill"):
+                self._store.add_bills(zip((keys[row] for row in chunk.rows), records, strict=True))
             stored = self._store.bills()
         return {label: from_json(stored.get(key, "[]")) for label, key in zip(points.index, keys, strict=True)}
 
@@ -115,6 +141,11 @@ class Runner:
         `progress` is a new bar's label, or advances a bar that is under way.
         """
         advance = self.bar(progress, len(points)) if isinstance(progress, str) else progress
+        results = self.columns(_table(points), advance, replicate)
+        return pd.concat([points, pd.DataFrame(results, points.index)], axis=1)
+
+    def columns(self, points: Table, advance: Advance, replicate: bool = False) -> dict[str, np.ndarray]:
+        """Those that `run` adds. For a few points, pandas would take as long as the model."""
         keys, first = _keys(points, replicate), dict[str, int]()
         source = np.array([first.setdefault(key, row) for row, key in enumerate(keys)], int)
         distinct, columns, missing = list(first.values()), _Columns(len(keys), self._responses), list[int]()
@@ -122,7 +153,7 @@ class Runner:
 
         def keep(rows: Sequence[int], records: Sequence[Record]) -> None:
             columns.put(rows, records)
-            self.warnings.update(warning for record in records for warning in record.warnings)
+            self.warnings.update([warning for record in records for warning in record.warnings])
             advance(len(rows))
 
         advance(len(keys) - len(distinct))
@@ -133,19 +164,14 @@ class Runner:
             keep(found, [stored[keys[row]] for row in found])
             missing += [row for row in window if keys[row] not in stored]
         self.reused, self.computed = self.reused + len(distinct) - len(missing), self.computed + len(missing)
-        if missing:
-            self._pool = self._pool or self._open_pool()
-            began, done = time.perf_counter(), 0
-            for (rows, _), records in self._pool.run(self._chunks(points, missing, self._pool.size)):
-                self._store.add(zip((keys[row] for row in rows), records, strict=True))
-                if list(points.columns) == self._billed:
-                    self._store.add_bills(zip((keys[row] for row in rows), records, strict=True))
-                keep(rows, records)
-                done += len(rows)
-                rate = done / (time.perf_counter() - began) / self._pool.size
-                self._chunk = 1 if self._singly else int(min(max(rate * CHUNK_SECONDS, 8), LARGEST_CHUNK))
+        detail: Detail = "bill" if list(points) == self._billed else "responses"
+        for chunk, records in self._computed(points, missing, detail) if missing else ():
+            runs = list(zip((keys[row] for row in chunk.rows), records, strict=True))
+            self._store.add(runs)
+            if detail == "bill":
+                self._store.add_bills(runs)
+            keep(chunk.rows, records)
 
         names = sorted((name for name in columns.values if name not in points), key=columns.first_seen.__getitem__)
-        results = {name: columns.values[name][source] for name in names}
         status, reason = (np.array(texts, object)[source] for texts in (columns.status, columns.reason))
-        return pd.concat([points, pd.DataFrame({"status": status, **results, "reason": reason}, points.index)], axis=1)
+        return {"status": status, **{name: columns.values[name][source] for name in names}, "reason": reason}

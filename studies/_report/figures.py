@@ -62,6 +62,13 @@ def files_of(figure: Figure) -> dict[str, bytes]:
     return {"png": png, "svg": svg.getvalue()}
 
 
+def warm_up() -> None:
+    """Load the fonts and the writers."""
+    figure = Figure((0.5, 0.5))
+    figure.text(0, 0, "0")
+    files_of(figure)
+
+
 def _draw_panel(axes: Axes, panel: Panel) -> None:
     lines = []
     for number, (x, y) in enumerate(panel.series.values()):

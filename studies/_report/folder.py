@@ -15,7 +15,6 @@ from studies._engine.store import Store
 from studies._files.export import write_csv
 from studies._spec.study import Spec
 from studies._stages import STAGES
-from studies._stages.results import Results
 
 OUTPUTS = (*(f"{name}.csv" for stage in STAGES for name in stage.tables), "report.html", "figures")
 
@@ -60,19 +59,3 @@ def set_aside_if_changed(folder: Path, study: Spec, store: Store) -> None:
             "The study, its model or its files have changed. The earlier results are now in %s.", earlier
         )
     store.set_notes(study=signature, trials=str(trials))
-
-
-def write_report(folder: Path, result: Results) -> None:
-    from .figures import files_of, study_figures  # matplotlib is slow to import
-    from .page import render
-
-    (folder / "figures").mkdir(exist_ok=True)
-    pictures = []
-    for planned in study_figures(result):
-        files = files_of(planned.draw())
-        for ending, content in files.items():
-            with whole_file(folder / "figures" / f"{planned.name}.{ending}") as file:
-                file.write(content)
-        pictures.append((planned, files["png"]))
-    with whole_file(folder / "report.html") as file:
-        file.write(render(result, pictures).encode())

@@ -2,7 +2,7 @@
 
 import base64
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -17,14 +17,14 @@ from studies._stages.results import Results
 
 from .answer import answer, notes
 from .explorer import explorer_of
-from .figures import Planned, chart_figures, png_of
+from .painter import Picture
 from .profiler import profiles_of
 from .sheet import sheet_of
 
 MOST_RUNS = 200
 MOST_BYTES, LEAST_FOR_TRIALS = 4_400_000, 1_500_000  # for figures and trials together; the rest is small
 LIBRARIES = (
-    "ripplelife", "numpy", "scipy", "numba", "pandas", "statsmodels", "optuna", "pydoe", "SALib", "moocore",
+    "ripplelife", "numpy", "scipy", "numba", "pandas", "optuna", "pydoe", "SALib", "moocore",
     "matplotlib",
 )  # fmt: skip
 
@@ -57,43 +57,46 @@ def _section(kind: str, response: str, analysis: Anova, remarks: list[str]) -> t
     return kind, response, analysis, table, [*remarks, *notes(analysis), *analysis.warnings]
 
 
-def _page(template: str, **content: Any) -> str:
+def _template(name: str) -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("html"))
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return environment.get_template(template).render(content)
+    environment.get_template("base.html")  # it is compiled now, and not in the midst of rendering
+    return environment.get_template(name)
 
 
-def _by_section(pictures: Iterable[tuple[Planned, bytes]]) -> dict[str, list[tuple[str, str]]]:
+def _by_section(pictures: Iterable[Picture]) -> dict[str, list[tuple[str, str]]]:
     figures: dict[str, list[tuple[str, str]]] = {}
-    for planned, png in pictures:
-        figures.setdefault(planned.section, []).append((planned.caption, base64.b64encode(png).decode()))
+    for section, caption, png in pictures:
+        figures.setdefault(section, []).append((caption, base64.b64encode(png).decode()))
     return figures
 
 
 def render_sheet(run: circuits.Run, model: circuits.Model, given: Iterable[str]) -> str:
     """One design's page alone. `given` names the parameters that the user set."""
-    pictures = [(each, png_of(each.draw())) for each in chart_figures(run) if each.section == "sheet"]
+    from .figures import chart_figures, png_of  # matplotlib is slow to import
+
+    planned = (each for each in chart_figures(run) if each.section == "sheet")
+    pictures = [Picture(each.section, each.caption, png_of(each.draw())) for each in planned]
     sheet = sheet_of(run, model, given)
-    return _page("base.html", title=run.model, sheet_title=run.model, sheet=sheet, figures=_by_section(pictures))
+    return _template("base.html").render(
+        title=run.model, sheet_title=run.model, sheet=sheet, figures=_by_section(pictures)
+    )
 
 
-def _chosen(result: Results, room: int) -> dict[str, Any]:
-    """The parts of the page that are about choosing, and about the one design."""
+def _chosen(result: Results) -> dict[str, Any]:
+    """The parts of the page that are about the one design."""
     study, search, run = result.study, result.search, result.example
-    parts: dict[str, Any] = dict.fromkeys(("explorer", "profiles", "sheet"))
-    if search and study.goal:
-        parts["explorer"] = explorer_of(result, search, study.goal, room)
-        if result.chosen is not None:
-            parts["profiles"] = profiles_of(study, study.goal, search.trials, result.chosen)
+    parts: dict[str, Any] = dict.fromkeys(("profiles", "sheet"))
+    if search and study.goal and result.chosen is not None:
+        parts["profiles"] = profiles_of(study, study.goal, search.trials, result.chosen)
     if run and study.model:
         parts["sheet"] = sheet_of(run, study.model, [*study.names, *study.settings.fixed])
     return parts | {"sheet_title": "The best run" if result.chosen is None else "The study's choice, for review"}
 
 
-def render(result: Results, pictures: Iterable[tuple[Planned, bytes]]) -> str:
-    study, file, figures = result.study, result.study.file, _by_section(pictures)
-    drawn = sum(len(png) for section in figures.values() for _, png in section)
-    chosen = _chosen(result, max(MOST_BYTES - drawn, LEAST_FOR_TRIALS))
+def render(result: Results, pictures: Callable[[], Iterable[Picture]]) -> str:
+    """The pictures are asked for as late as can be, because they may still be on their way."""
+    study, file, chosen, template = result.study, result.study.file, _chosen(result), _template("report.html")
     analyses = [_section("anova", name, each, []) for name, each in result.anova.items()]
     analyses += [_section("surface", name, each.anova, [each.describe()]) for name, each in result.surfaces.items()]
     seeded: dict[str, Any] = {
@@ -106,12 +109,14 @@ def render(result: Results, pictures: Iterable[tuple[Planned, bytes]]) -> str:
     versions = [*(f"{name} {_version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]
     model = f"{study.subject.name} (digest {study.subject.digest()[:12]})"
     margins = None if result.search else result.margins  # a search's are shown with its front
-    return _page(
-        "report.html",
+    figures = _by_section(pictures())
+    room = max(MOST_BYTES - sum(len(png) for section in figures.values() for _, png in section), LEAST_FOR_TRIALS)
+    return template.render(
         title=study.name,
         result=result,
         answer=answer(result),
         figures=figures,
+        explorer=explorer_of(result, result.search, study.goal, room) if result.search and study.goal else None,
         **chosen,
         analyses=analyses,
         sensitivity={name: _table(each, {}) for name, each in result.sensitivity.items()},

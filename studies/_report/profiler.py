@@ -29,7 +29,7 @@ def _settings(factor: Factor, own: Any, trials: pd.DataFrame) -> list[Any]:
 
 
 def _simulated(subject: BuiltIn, points: pd.DataFrame) -> pd.DataFrame:
-    records = load(subject)(points.to_dict("records"))
+    records = load(subject)(points.to_dict("records"), "responses")
     return pd.DataFrame([record.responses for record in records], points.index)
 
 

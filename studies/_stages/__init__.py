@@ -16,13 +16,14 @@ from .results import Results
 class Stage(NamedTuple):
     run: Callable[[Spec, Runner, Results], Results]
     tables: tuple[str, ...]  # the patterns of their names, by which a changed study's files are set aside
+    has_figures: bool = False  # that no later stage changes
 
 
 STAGES = (
     Stage(design.run_design, ("runs",)),
-    Stage(analyse.analyse_variance, ("anova_*",)),
-    Stage(analyse.fit_surfaces, ("surface_*",)),
-    Stage(analyse.share_variance, ("sensitivity_*",)),
+    Stage(analyse.analyse_variance, ("anova_*",), has_figures=True),
+    Stage(analyse.fit_surfaces, ("surface_*",), has_figures=True),
+    Stage(analyse.share_variance, ("sensitivity_*",), has_figures=True),
     Stage(search.run_search, ("trials", "pareto", "hypervolume")),
     Stage(margins.run_margins, ("margins",)),
     Stage(choose.choose, ("bom",)),

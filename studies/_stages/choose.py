@@ -49,7 +49,8 @@ def _pick(study: Spec, earlier: Results) -> Results:
 
 def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
     found = _pick(study, earlier)
-    found = found.adding(example=found.run_example())
+    if point := found.example_point:
+        found = found.adding(example=runner.whole_run(point))
     own = found.example.warnings if found.chosen is not None and found.example else []
     warnings = [
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"

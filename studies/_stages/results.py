@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +12,7 @@ import doe
 import optimize
 from studies._spec.inputs import headline
 from studies._spec.study import Spec
-from studies._spec.subjects import BuiltIn
+from studies._spec.subjects import Point
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ class Results:
     margins: pd.DataFrame | None = None
     warnings: list[str] = field(default_factory=list)
     no_choice: str = ""  # why a search chose nothing
-    example: circuits.Run | None = None  # from run_example
+    example: circuits.Run | None = None  # the whole run of example_point
     bills: Mapping[Any, Any] = field(default_factory=dict)  # of a search's trials that are ok, by their labels
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # the last stage's, by the name of the file
 
@@ -46,16 +45,15 @@ class Results:
             return self.margins
         return self.search.front if self.search else self.runs[self.runs["status"] == "ok"]
 
-    def run_example(self) -> circuits.Run | None:
-        """A built-in model's full run of the chosen design; else of the longest-lived run or trial."""
-        subject, rows = self.study.subject, self.runs if len(self.runs) or not self.search else self.search.trials
-        if not isinstance(subject, BuiltIn) or rows.empty:
+    @property
+    def example_point(self) -> Point | None:
+        """For a built-in model: the chosen design; else the longest-lived run or trial."""
+        model, rows = self.study.model, self.runs if len(self.runs) or not self.search else self.search.trials
+        if not model or rows.empty:
             return None
-        longest = rows[(headline(subject.model) or ["status"])[0]].fillna(-math.inf).argmax()
+        longest = rows[(headline(model) or ["status"])[0]].fillna(-math.inf).argmax()
         row = rows.iloc[longest] if self.chosen is None else self.chosen
-        with suppress(ValueError):  # a netlist's run that failed on a value
-            return subject.run({name: row[name] for name in self.study.names})
-        return None
+        return {name: row[name] for name in self.study.names}
 
     @property
     def bill(self) -> pd.DataFrame | None:

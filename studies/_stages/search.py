@@ -39,7 +39,12 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
     def evaluate(points: list[dict[str, Any]]) -> list[dict[str, Any]]:
         if not points:
             return []
-        return list(_with_margins(study, goal, runner, runner.run(pd.DataFrame(points), bars[0])).to_dict("records"))
+        if study.margins and study.margins.in_search:
+            runs = runner.run(pd.DataFrame(points), bars[0])
+            return list(_with_margins(study, goal, runner, runs).to_dict("records"))
+        columns = runner.columns({name: [point[name] for point in points] for name in points[0]}, bars[0])
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
 
     with about(f"{study.source}: [optimize]"):
         found = optimize.search(
