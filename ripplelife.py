@@ -5,6 +5,7 @@ python ripplelife.py bench    the benchmarks
 python ripplelife.py ARGS     the ripplelife command
 """
 
+import compileall
 import os
 import signal
 import subprocess
@@ -34,6 +35,8 @@ def install(extras: str) -> None:
         pip = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         if pip.returncode:
             sys.exit(pip.stdout.decode(errors="replace"))
+        for package in ("circuits", "doe", "optimize", "studies"):  # as pip does for all but an editable install
+            compileall.compile_dir(ROOT / package, quiet=2)
         done.write_bytes(wanted)
     os.environ["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}"
 

@@ -21,7 +21,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event, runtime
 
 F = TypeVar("F", bound=Callable[..., Any])
 LONGEST, SECONDS_BETWEEN = ("steady_state", "sweep"), 3.0  # the two solvers, which take half of the compiling
@@ -88,13 +88,27 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
+class _QuickCache(caching.FunctionCache):
+    """numba's own cache first loads all that compiling needs, which is half of a start. Machine code needs less."""
+
+    TRIED_UP_TO = 0, 68  # this leans on numba's insides, so a later release keeps its own cache
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        runtime.rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def entry(function: F) -> F:
     """Compile a function that Python calls."""
     config: Any = numba.config
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     users_folder, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
-        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        dispatcher: Any = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+        if folder and numba.version_info.short <= _QuickCache.TRIED_UP_TO:
+            vars(dispatcher)["_cache"] = _QuickCache(function)
+        return cast(F, dispatcher)
     finally:
         config.CACHE_DIR = users_folder
 
@@ -110,5 +124,8 @@ def inlined(function: F) -> F:
 
 
 def hot_loop(function: F) -> F:
-    """Compile a function that allocates nothing, without counting references to its arrays."""
+    """Compile a function that allocates nothing, without counting references to its arrays.
+
+    So it must return no array, and call nothing that does.
+    """
     return cast(F, numba.njit(**_UNCOUNTED)(function))

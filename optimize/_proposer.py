@@ -8,6 +8,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,12 @@ def _elite(pool: Sequence[Scored]) -> list[Scored]:
     return [pool[i] for i in sorted(range(len(pool)), key=order.__getitem__)[:POPULATION]]
 
 
+class _Position(FloatDistribution):
+    def __deepcopy__(self, memo: Any) -> "_Position":
+        """It never changes, and optuna spends a sixth of its time copying distributions."""
+        return self
+
+
 class _Gene:
     """How one factor looks to optuna: a choice among few or unordered values, or else a position from -1 to 1."""
 
@@ -85,7 +92,7 @@ class _Gene:
         self.index = {value: i for i, value in enumerate(self.values)}
         self.is_choice = factor.size <= 6 or not factor.numeric
         self.distribution: BaseDistribution = (
-            CategoricalDistribution(range(len(self.values))) if self.is_choice else FloatDistribution(-REACH, REACH)
+            CategoricalDistribution(range(len(self.values))) if self.is_choice else _Position(-REACH, REACH)
         )
 
     def values_at(self, genes: Any) -> list[Any]:
@@ -158,13 +165,17 @@ class Proposer:
     def _genes_of(self, point: Point) -> list[Any]:
         return [gene.gene(value) for gene, value in zip(self._genes.values(), point, strict=True)]
 
+    def _points_at(self, rows: Any) -> list[Point]:
+        columns = np.reshape(rows, (-1, len(self._genes))).T
+        values = [gene.values_at(column) for gene, column in zip(self._genes.values(), columns, strict=True)]
+        return list(zip(*values, strict=True))
+
     def _own_points(self) -> list[Point]:
         """Those that optuna does not breed. It learns of them when its next study starts."""
         if self._guide:
             return self._guide.propose(GUIDED, self._seen)
         rows = self._neighbours.propose(BESIDE) if self._neighbours else np.empty((0, len(self._genes)))
-        columns = [gene.values_at(column) for gene, column in zip(self._genes.values(), rows.T, strict=True)]
-        return [point for point in dict.fromkeys(zip(*columns, strict=True)) if point not in self._seen]
+        return [point for point in dict.fromkeys(self._points_at(rows)) if point not in self._seen]
 
     def ask(self, most: int) -> list[Point]:
         """The next generation, or its first `most` points; fewer if no new point can be found."""
@@ -174,10 +185,9 @@ class Proposer:
             if self._generation % GENERATIONS_PER_STUDY == 0:
                 self._restart()
             self._generation, self._asked = self._generation + 1, []
-            while len(points) < min(most, POPULATION):
-                trial = self._study.ask(self._space)
-                genes = trial.params
-                point = tuple(gene.values_at([genes[name]])[0] for name, gene in self._genes.items())
+            trials = [self._study.ask(self._space) for _ in range(min(most, POPULATION) - len(points))]
+            bred = self._points_at([itemgetter(*self._genes)(trial.params) for trial in trials])
+            for trial, point in zip(trials, bred, strict=True):
                 if point in self._seen:
                     self._study.tell(trial, state=optuna.trial.TrialState.FAIL)
                     if (other := self._unseen_near(point)) is None:

@@ -19,6 +19,7 @@ from ._result import Point, Scored, Search
 SAMPLERS = ("nsga2", "nsga3", "tpe", "random")
 MAX_TRIALS = 1_000_000
 NOT_OK = 1e9  # a violation above that of any run which gave numbers
+_NUMBERS = float, Real  # the first is the usual one, and far quicker to test for
 Row = Mapping[str, Any]
 
 
@@ -44,7 +45,9 @@ class _Ledger:
     def add(self, point: Point, result: Row) -> Scored:
         row: dict[str, Any] = dict(zip(self.names, point, strict=True)) | {"status": "ok", "reason": ""}
         row |= {name: value for name, value in result.items() if name not in self.names}
-        lacking = [name for name in self.needed if not (isinstance(row.get(name), Real) and math.isfinite(row[name]))]
+        lacking = [
+            name for name in self.needed if not (isinstance(row.get(name), _NUMBERS) and math.isfinite(row[name]))
+        ]
         if lacking and row["status"] == "ok":
             if not self.any_ok and not any(name in row for name in lacking):
                 raise ValueError(

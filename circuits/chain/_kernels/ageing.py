@@ -4,18 +4,20 @@ import math
 
 import numpy as np
 
-from circuits._jit import compiled, entry
+from circuits._jit import entry, hot_loop
 
-from .network import Mission, Sources, repeat, steps_of
+from .network import Mission, Sources, repeat, steps_of, work_for
 
 
-@compiled
-def _hours(s: Sources, R_th: float, m: Mission, tables: np.ndarray, wear: np.ndarray, B: float, T_max: float) -> float:
+@hot_loop
+def _hours(
+    s: Sources, R_th: float, m: Mission, tables: np.ndarray, wear: np.ndarray, B: float, T_max: float, room: tuple
+) -> float:
     """For one can, with the loss tables of evenly spaced ages. If it passes T_max on the way, it ends there."""
-    T, loss = np.empty((len(wear), 2)), np.empty(len(wear))
+    work, T, loss = room
     hours = last_rate = last_hottest = 0.0
     for age in range(len(tables)):
-        if not repeat(s, R_th, tables[age], m, T, loss):
+        if not repeat(s, R_th, tables[age], m, work, T, loss):
             break
         rate, hottest = 0.0, -math.inf
         for step in range(len(wear)):
@@ -51,11 +53,12 @@ def hours_to_limits(
     tables, hours, each = np.empty((ages, points, columns)), np.empty(converters), len(wear) // converters
     for age in range(ages):
         for point in range(points):
+            factor, share = growth[age, point * converters // points], age / (ages - 1)
             for column in range(columns):
                 new, aged = watts[0, point, column], watts[1, point, column]
-                factor = growth[age, point * converters // points]
-                tables[age, point, column] = factor * (new + (aged - new) * age / (ages - 1))
+                tables[age, point, column] = factor * (new + (aged - new) * share)
+    room = work_for(s), np.empty((each, 2)), np.empty(each)
     for k in range(converters):
         start, stop = k * each, (k + 1) * each
-        hours[k] = _hours(s, s.R_mass[k], steps_of(m, start, stop), tables, wear[start:stop], B[k], T_max[k])
+        hours[k] = _hours(s, s.R_mass[k], steps_of(m, start, stop), tables, wear[start:stop], B[k], T_max[k], room)
     return hours

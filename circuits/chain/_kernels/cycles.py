@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from circuits._jit import compiled, entry
+from circuits._jit import compiled, entry, hot_loop
 
 from .network import Mission, Sources, follow_each
 from .tables import read
@@ -12,18 +12,20 @@ from .tables import read
 LONG_HEATING = 1000.0  # s; no law tells longer times apart
 
 
-@compiled
-def _excursions(watts: np.ndarray, mean: float, period: float, R: np.ndarray, tau: np.ndarray) -> tuple[float, float]:
+@hot_loop
+def _excursions(
+    watts: np.ndarray, mean: float, period: float, R: np.ndarray, tau: np.ndarray, rise: np.ndarray
+) -> tuple[float, float]:
     """How far a Foster network goes above and below its mean, when these equal parts of a period repeat."""
-    rise = np.zeros(len(watts))
     for term in range(len(R)):
         closed, x = -math.expm1(-period / len(watts) / tau[term]), 0.0
+        kept, gain = 1 - closed, closed * R[term]
         for p in watts:
-            x += closed * (R[term] * (p - mean) - x)
+            x = kept * x + gain * (p - mean)
         x /= -math.expm1(-period / tau[term])
         for part in range(len(watts)):
-            x += closed * (R[term] * (watts[part] - mean) - x)
-            rise[part] += x
+            x = kept * x + gain * (watts[part] - mean)
+            rise[part] = rise[part] + x if term else x
     up = down = 0.0
     for x in rise:
         up, down = max(up, x), max(down, -x)
@@ -42,12 +44,15 @@ def junctions(
     s, m = Sources(*sources), Mission(*mission)
     points, columns, parts = watts.shape
     means, ups, downs = np.zeros((points, columns)), np.empty((points, columns)), np.empty((points, columns))
+    rise = np.empty(parts)
     for point in range(points):
         for k in range(len(periods)):
             for column in range(s.first[k], s.first[k + 1]):
-                for p in watts[point, column]:
-                    means[point, column] += p / parts
-                found = _excursions(watts[point, column], means[point, column], periods[k, point], s.R[k], s.tau[k])
+                mean = 0.0
+                for part in range(parts):
+                    mean += watts[point, column, part] / parts
+                means[point, column] = mean
+                found = _excursions(watts[point, column], mean, periods[k, point], s.R[k], s.tau[k], rise)
                 ups[point, column], downs[point, column] = found
     T, loss = follow_each(s, means, m)
     each = np.empty((len(periods), 3, len(T)))

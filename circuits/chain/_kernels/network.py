@@ -20,8 +20,8 @@ from .tables import read
 RUNAWAY = 500.0  # °C, as in `thermal`: compiled code takes nothing from outside its package
 # Rows of the work array. For each Foster term, the share of its gap that the step closes. For each source, the rise
 # left from earlier steps, the resistance that the step's power meets, that power, its slope in T_case, and T.
-# For each case, its power, and the slope of that in T_mass.
-CLOSED, PULL, RESISTANCE, POWER, GAIN, TEMPERATURE, CASE_POWER, CASE_GAIN = range(8)
+# For each case, its power, and the slope of that in T_mass. Then the state, that at the start of a pass, and their gap.
+CLOSED, PULL, RESISTANCE, POWER, GAIN, TEMPERATURE, CASE_POWER, CASE_GAIN, STATE, START, GAP = range(11)
 
 
 class Sources(NamedTuple):
@@ -125,31 +125,40 @@ def steps_of(m: Mission, start: int, stop: int) -> Mission:
     return Mission(m.seconds[start:stop], m.ambient[start:stop], m.nodes[start:stop], m.weights[start:stop])
 
 
-@compiled
+@hot_loop
 def _last_remembered(s: Sources, seconds: np.ndarray) -> int:
     """The step from which on the mission decides its final state."""
-    left, step = 25 * max(s.tau_mass, s.tau.max()), len(seconds)
+    left, step = 25 * s.tau_mass, len(seconds)
+    for tau in s.tau.flat:  # an array's own max() would load scipy at every start
+        left = max(left, 25 * tau)
     while step and left > 0:
         step, left = step - 1, left - seconds[step - 1]
     return step
 
 
 @compiled
-def repeat(s: Sources, R_mass: float, watts: np.ndarray, mission: Mission, T: np.ndarray, loss: np.ndarray) -> bool:
+def work_for(s: Sources) -> np.ndarray:
+    return np.empty((GAP + 1, s.R.size + 1))
+
+
+@hot_loop
+def repeat(
+    s: Sources, R_mass: float, watts: np.ndarray, mission: Mission, work: np.ndarray, T: np.ndarray, loss: np.ndarray
+) -> bool:
     """Find the state that the mission returns to. Each pass is extrapolated to its end, with Aitken's relaxation."""
     size, total = s.R.size + 1, 0.0
     for seconds in mission.seconds:
         total += seconds
-    work = np.zeros((11, size))  # one allocation, of which the last rows are this function's own
-    x, start, gap = work[8], work[9], work[10]
-    x[-1] = mission.ambient[0]
+    x, start, gap = work[STATE], work[START], work[GAP]
     for k in range(size):
-        work[TEMPERATURE, k] = x[-1]
+        x[k], gap[k], work[TEMPERATURE, k] = 0.0, 0.0, mission.ambient[0]
+    x[-1] = mission.ambient[0]
     if mission.seconds[0] == math.inf:  # it settles in its first step, and so forgets its start
         return _one_pass(s, R_mass, watts, mission, x, work, T, loss)
     relaxation, tail, steps = 1.0, _last_remembered(s, mission.seconds), len(mission.seconds)
     if tail > steps // 2:  # its end gives its start, and one whole pass will do
-        _one_pass(s, R_mass, watts, steps_of(mission, tail, steps), x, work, T, loss)
+        end = Mission(mission.seconds[tail:], mission.ambient[tail:], mission.nodes[tail:], mission.weights[tail:])
+        _one_pass(s, R_mass, watts, end, x, work, T, loss)
     for attempt in range(300):
         for i in range(size):
             start[i] = x[i]
@@ -174,10 +183,10 @@ def repeat(s: Sources, R_mass: float, watts: np.ndarray, mission: Mission, T: np
 def follow_each(s: Sources, watts: np.ndarray, m: Mission) -> tuple[np.ndarray, np.ndarray]:
     """Temperatures by [step, source or lastly the mass], and each step's whole loss. A runaway is infinite."""
     T, loss = np.empty((len(m.seconds), len(s.quantity) + 1)), np.empty(len(m.seconds))
-    each = len(m.seconds) // len(s.R_mass)
+    each, work = len(m.seconds) // len(s.R_mass), work_for(s)
     for converter, R_mass in enumerate(s.R_mass):
         start, stop = converter * each, (converter + 1) * each
-        if not repeat(s, R_mass, watts, steps_of(m, start, stop), T[start:stop], loss[start:stop]):
+        if not repeat(s, R_mass, watts, steps_of(m, start, stop), work, T[start:stop], loss[start:stop]):
             T[start:stop], loss[start:stop] = math.inf, math.inf
     return T, loss
 
