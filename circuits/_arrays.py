@@ -6,7 +6,7 @@ Such code branches on a number only through `same`. For one design it stays with
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import is_dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import attrgetter
 from typing import Any
 
@@ -80,15 +80,14 @@ def each(function: Callable[..., Any], *values: Any) -> Any:
 
 
 def worded(function: Callable[..., str], *values: Any) -> Any:
-    """A text made from these values. For many designs it is made only when `at` asks for one's."""
-    if not many(*values):
-        return function(*values)
-    return lambda row: function(*(at(value, row) for value in values))
+    """A text made from these values. For many designs it is made only when `entries` asks for it."""
+    return partial(each, function, *values) if many(*values) else function(*values)
 
 
-def at(value: Any, row: int) -> Any:
-    """One design's number or text."""
-    return value.item(row) if many(value) else value(row) if callable(value) else value
+def entries(value: Any, size: int) -> list[Any]:
+    """A number or a text, for each of so many designs."""
+    value = value() if callable(value) else value
+    return list(value.tolist()) if many(value) else [value] * size
 
 
 def stacked(values: Sequence[Any]) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Apart, at, stacked
+from ._arrays import Apart, entries, stacked
 from ._model import Findings, Infeasible, Item, Model, Run
 from .capacitors import Capacitor
 from .magnetics import Choke
@@ -53,8 +53,9 @@ class ManyFindings(Findings):
                 texts[pattern] = list(dict.fromkeys(own))
             yield row, dict(zip(names, values, strict=True)), texts[pattern].copy()
 
-    def bill_of(self, row: int) -> list[Item]:
-        return [Item(role, at(part, row), at(count, row), at(price, row)) for role, part, count, price in self.bill]
+    def bills(self) -> list[list[Item]]:
+        lines = [map(Item, *(entries(value, self.size) for value in item)) for item in self.bill]
+        return list(map(list, zip(*lines, strict=True)))
 
 
 def _kind(value: Any) -> Hashable:
@@ -121,7 +122,7 @@ class ArrayModel(Model):
             self._evaluate(p, found).finish_many(found)
         own = {name: values for name, values in columns.items() if type(values[0]) in _NUMBERS + _PARTS}
         settings, nothing = list(zip(*own.values(), [None] * size, strict=True)), Findings()
+        bought = found.bills() if bills else [[] for _ in range(size)]
         for row, responses, warnings in found.rows(self.responses):
             parameters = ChainMap(dict(zip(own, settings[row], strict=False)), vars(p))
-            bill = found.bill_of(row) if bills else []
-            yield row, Run(self.name, "ok", "", parameters, responses, warnings, bill, nothing, self._responses)
+            yield row, Run(self.name, "ok", "", parameters, responses, warnings, bought[row], nothing, self._responses)

@@ -5,14 +5,16 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import FixedFormatter, FixedLocator, NullFormatter
 from PIL import Image
 
 import circuits
@@ -37,12 +39,45 @@ def _drawing() -> Iterator[None]:
         yield
 
 
+def _fix_ticks(axis: Axis) -> None:
+    """Otherwise they are found again a dozen times, and those beyond the ends are made too."""
+    low, high = sorted(axis.get_view_interval())
+    places, formatter = np.asarray(axis.get_majorticklocs()), axis.get_major_formatter()
+    if isinstance(formatter, FixedFormatter) or axis.get_scale() != "linear":
+        return
+    inside = np.abs(places - (low + high) / 2) <= (high - low) * (0.5 + 1e-9)
+    labels = FixedFormatter(list(compress(formatter.format_ticks(list(places)), inside)))
+    labels.set_offset_string(formatter.get_offset())
+    axis.set(major_locator=FixedLocator(list(places[inside])), major_formatter=labels)
+
+
+def _spare_work(figure: Figure) -> None:
+    """Before it is laid out. Frames and legends lie within the axes, and so need no room."""
+    for axes in figure.axes:
+        for artist in filter(None, (*axes.spines.values(), axes.get_legend())):
+            artist.set_in_layout(False)
+        _fix_ticks(axes.xaxis)
+        _fix_ticks(axes.yaxis)
+
+
+def _keep_places(figure: Figure) -> None:
+    """Once it is drawn: of the axes, their labels and their legends."""
+    figure.set_layout_engine(None)
+    for axes in figure.axes:
+        within = axes.transAxes.inverted()
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_label_coords(*within.transform(axis.label.get_transform().transform(axis.label.get_position())))
+        if legend := axes.get_legend():
+            legend.set_loc(tuple(within.transform(legend.get_frame().get_bbox().p0)))
+
+
 def png_of(figure: Figure) -> bytes:
     """In 256 colours, which is a third of the size and of the time. The figure then keeps this layout."""
     with _drawing():
         figure.set_dpi(160)
+        _spare_work(figure)
         (canvas := FigureCanvasAgg(figure)).draw()
-    figure.set_layout_engine(None)
+        _keep_places(figure)
     picture = (
         Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
     )

@@ -3,14 +3,14 @@
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -18,6 +18,9 @@ from studies._engine.processes import CAN_FORK, cores
 from studies._stages.results import Results
 
 from .folder import whole_file
+
+if TYPE_CHECKING:
+    from .figures import Planned
 
 
 class Picture(NamedTuple):
@@ -37,55 +40,61 @@ def _forked(work: Callable[[], None]) -> int:
         os._exit(1)
 
 
-def _share(tasks: list[Callable[[], None]], processes: int) -> None:
-    """Each process takes the next task, as a byte from a pipe."""
-    tickets, into = os.pipe()
-    os.write(into, bytes(range(min(len(tasks), 256))))
-    os.close(into)
-
-    def work() -> None:
-        while ticket := os.read(tickets, 1):
-            for task in tasks[ticket[0] :: 256]:
-                task()
-
-    helpers = [_forked(work) for _ in range(min(processes, len(tasks)) - 1)]
-    work()
-    os.close(tickets)
-    if any([os.waitpid(helper, 0)[1] for helper in helpers]):  # noqa: C419 (wait for all)
-        raise ChildProcessError
-
-
-def _paint(folder: Path, results: Results, done: set[str], processes: int) -> list[tuple[str, str, str]]:
-    """Those that are not `done`. Returns the name, section and caption of every one."""
-    from .figures import Planned, files_of, study_figures  # matplotlib is slow to import
-
-    def paint(planned: Planned) -> None:
-        for ending, content in files_of(planned.draw()).items():
-            with whole_file(folder / f"{planned.name}.{ending}") as file:
-                file.write(content)
+def _paint(folder: Path, planned: "Planned") -> None:
+    from .figures import files_of
 
     folder.mkdir(exist_ok=True)
-    every = list(study_figures(results))
-    tasks: list[Callable[[], None]] = [partial(paint, each) for each in every if each.name not in done]
-    if processes > 1:
-        _share(tasks, processes)
-    else:
-        for task in tasks:
-            task()
-    done.update(each.name for each in every)
-    return [(each.name, each.section, each.caption) for each in every]
+    for ending, content in files_of(planned.draw()).items():
+        with whole_file(folder / f"{planned.name}.{ending}") as file:
+            file.write(content)
+
+
+def _plan(results: Results) -> list["Planned"]:
+    from .figures import study_figures  # matplotlib is slow to import
+
+    return list(study_figures(results))
+
+
+def _places(figures: Iterable["Planned"]) -> list[tuple[str, str, str]]:
+    return [(each.name, each.section, each.caption) for each in figures]
+
+
+class _Batch:
+    """Forked helpers paint these figures. Each takes the next one's ticket, which is a byte in a pipe."""
+
+    def __init__(self, folder: Path, figures: list["Planned"], helpers: int) -> None:
+        self._folder, self._figures = folder, figures
+        self._tickets, into = os.pipe()
+        os.write(into, bytes(range(min(len(figures), 256))))
+        os.close(into)
+        self.helpers = [_forked(self.work) for _ in range(min(helpers, len(figures)))]
+
+    def work(self) -> None:
+        while ticket := os.read(self._tickets, 1):
+            for planned in self._figures[ticket[0] :: 256]:
+                _paint(self._folder, planned)
 
 
 def _serve(line: Connection, parents_end: Connection, folder: Path) -> None:
+    """One helper paints each stage's figures. After the last stage, every core does."""
     parents_end.close()
     os.setsid()  # out of Ctrl-C's reach, and its helpers can be ended with it
-    import_module(f"{__package__}.figures").warm_up()
-    done = set[str]()
-    while True:
-        results, is_last = line.recv()
-        names = _paint(folder, results, done, cores() if is_last else 1)
-        if is_last:
-            return line.send(names)
+    begun, batches, is_last = set[str](), list[_Batch](), False
+    try:
+        import_module(f"{__package__}.figures").warm_up()
+        while not is_last:
+            results, is_last = line.recv()
+            figures = _plan(results)
+            batches.append(
+                _Batch(folder, [each for each in figures if each.name not in begun], cores() - 1 if is_last else 1)
+            )
+            begun.update(each.name for each in figures)
+        for batch in reversed(batches):
+            batch.work()
+        if sum(os.waitpid(helper, 0)[1] for batch in batches for helper in batch.helpers) == 0:
+            line.send(_places(figures))
+    finally:
+        os.killpg(0, signal.SIGKILL)
 
 
 class Painter:
@@ -114,7 +123,9 @@ class Painter:
                 names = self._line.recv()
         if names is None:
             self.close()
-            names = _paint(self._folder, results, set(), 1)
+            for planned in (figures := _plan(results)):
+                _paint(self._folder, planned)
+            names = _places(figures)
         return [
             Picture(section, caption, (self._folder / f"{name}.png").read_bytes()) for name, section, caption in names
         ]
