@@ -1,7 +1,9 @@
 """python -m benchmarks [GROUP ...] prints one Markdown table."""
 
+import compileall
 import os
 import sys
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -24,6 +26,8 @@ GROUPS = {
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"unknown group {unknown.pop()}: choose from {', '.join(GROUPS)}")
+for package in ("circuits", "doe", "optimize", "studies"):  # as pip leaves them, and the peers
+    compileall.compile_dir(Path(__file__).parents[1] / package, quiet=2)
 print("| Measure | Ours | Peer | Ratio | Target | Met |\n| --- | --- | --- | --- | --- | --- |")
 for group in sys.argv[1:] or GROUPS:
     for benchmark in GROUPS[group]:

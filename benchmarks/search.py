@@ -19,10 +19,10 @@ from .timing import Missing, Rows, seconds, show
 SAMPLES = Path(studies.__file__).with_name("_samples")
 SEEDS, SAMPLERS, TRIALS = range(5), ("nsga2", "nsga3", "tpe", "random"), 2000
 PEER_SEEDS = range(10)
-# Reference points, a little beyond each true front. The search was tuned on the first two problems only.
+# Reference points, a little beyond each true front.
 CORNERS = {
     "zdt1": (1.1, 1.1), "tnk": (1.2, 1.2), "osy": (-20, 85), "welded_beam": (40, 0.018), "bnh": (150, 55),
-    "srn": (250, 25), "truss2d": (0.06, 110_000),
+    "srn": (250, 25), "truss2d": (0.06, 110_000), "ctp1": (1.1, 1.1), "ctp2": (1.1, 1.1),
 }  # fmt: skip
 
 

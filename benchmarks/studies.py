@@ -26,10 +26,10 @@ kind = "latin-hypercube"
 runs = """
 
 
-def _run(text: str, jobs: int = 1) -> tuple[float, float]:
+def _run(text: str, jobs: int = 1, one_core: bool = False) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(text)
-        return command("run", Path(folder, "study.toml"), "--jobs", jobs)
+        return command("run", Path(folder, "study.toml"), "--jobs", jobs, one_core=one_core)
 
 
 def _two_ngspices() -> float:
@@ -41,7 +41,7 @@ def sweep() -> Rows:
     command("simulate", "drive")
     study = f"{SWEEP}20000"
     one, peer, two, pair, fastest = interleaved(
-        lambda: _run(study)[0], ngspice, lambda: _run(study, 2)[0], _two_ngspices, lambda: pulsim(2700), rounds=3
+        lambda: _run(study)[0], ngspice, lambda: _run(study, 2)[0], _two_ngspices, lambda: pulsim(2700), rounds=5
     )
     ratio = peer * 20_000 / one
     yield (
@@ -80,15 +80,20 @@ def start_up() -> Rows:
         "1.5 s",
         simulated <= 1.5,
     )
-    example = _run((Path(__file__).parents[1] / "studies/_samples/drive.toml").read_text())[0]
+    drive = (Path(__file__).parents[1] / "studies/_samples/drive.toml").read_text()
+    example, peer = interleaved(lambda: _run(drive)[0], python)
+    against = f"`import numba` {show(peer)}"
     yield (
         "The `drive` example, with its report",
         show(example),
         against,
-        f"{example / peer:.0f}× the time",
+        f"{example / peer:.1f}× the time",
         "≤ 13.5×",
         example <= 13.5 * peer,
     )
+    if hasattr(os, "sched_setaffinity"):
+        alone = _run(drive, one_core=True)[0]
+        yield "The same, held to one core", show(alone), against, f"{alone / peer:.0f}× the time", "", None
     with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
         first = command("simulate", "drive")[0]
     yield "The first run, which compiles", show(first), against, f"{first / peer:.0f}× the time", "", None

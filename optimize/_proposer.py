@@ -25,7 +25,7 @@ from ._result import Point, Scored
 
 POPULATION, GENERATIONS_PER_STUDY = 40, 4
 # Of a generation, so many points come from neighbours on the front, or from the guide where points can be described.
-BESIDE, GUIDED = 20, 30
+BESIDE, GUIDED = 25, 30
 # Best designs often lie on a limit. optuna draws from a slightly wider range, and the excess maps onto the limit.
 REACH = 1.1
 

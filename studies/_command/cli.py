@@ -208,7 +208,7 @@ def main() -> None:
     """Bad input exits 2, and a failure of the machine 1. RIPPLELIFE_DEBUG=1 shows tracebacks and all warnings."""
     debug = bool(os.environ.get("RIPPLELIFE_DEBUG"))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and --jobs owns the cores
-    gc.set_threshold(100_000)  # importing the libraries makes many objects and little garbage
+    gc.set_threshold(500_000)  # importing the libraries makes many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="utf-8", errors="replace")

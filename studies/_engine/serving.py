@@ -41,7 +41,7 @@ def _answer(line: Line, run: Evaluate) -> None:
 
 
 def serve(parent: str, expected: str, *ends: str) -> None:
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     files = [os.dup(0), os.dup(1), *map(int, ends)]
     pairs = zip(files[::2], files[1::2], strict=True)
     first, *twins = (Line(os.fdopen(requests, "rb"), os.fdopen(replies, "wb")) for requests, replies in pairs)
