@@ -25,13 +25,23 @@ MAX_JOBS = 256
 
 
 def _run_stages(study: Spec, runner: Runner, folder: Path | None, painter: Painter | None) -> Results:
-    results = Results(study, pd.DataFrame(columns=[*study.columns, "reason"]))
-    for stage in STAGES:
-        results = stage.run(study, runner, results)
-        if painter and (stage is STAGES[-1] or (stage.has_figures and results.tables)):
-            painter.begin(results, is_last=stage is STAGES[-1])
-        if folder:
-            outputs.write_tables(folder, results.tables)
+    """A stage's tables are written before the next runs a point. Else they wait until the painter has its work."""
+    results, tables = Results(study, pd.DataFrame(columns=[*study.columns, "reason"])), dict[str, pd.DataFrame]()
+
+    def write_tables() -> None:
+        while folder and tables:
+            outputs.write_table(folder, *tables.popitem())
+
+    try:
+        for stage in STAGES:
+            if stage.runs_points(study):
+                write_tables()
+            results = stage.run(study, runner, results)
+            tables |= results.tables
+            if painter and (stage is STAGES[-1] or (stage.has_figures and results.tables)):
+                painter.begin(results, is_last=stage is STAGES[-1])
+    finally:
+        write_tables()
     return results
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import io
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -34,10 +34,9 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
         partial.unlink(missing_ok=True)
 
 
-def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
-    for name, table in tables.items():
-        with whole_file(folder / f"{name}.csv") as file, io.TextIOWrapper(file, "utf-8", newline="") as text:
-            write_csv(table, text)
+def write_table(folder: Path, name: str, table: pd.DataFrame) -> None:
+    with whole_file(folder / f"{name}.csv") as file, io.TextIOWrapper(file, "utf-8", newline="") as text:
+        write_csv(table, text)
 
 
 def set_aside_if_changed(folder: Path, study: Spec, store: Store) -> None:
