@@ -1,6 +1,5 @@
 """Many designs through a model at once. No design's result depends on which others are beside it."""
 
-from collections import ChainMap
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -124,5 +123,5 @@ class ArrayModel(Model):
         settings, nothing = list(zip(*own.values(), [None] * size, strict=True)), Findings()
         bought = found.bills() if bills else [[] for _ in range(size)]
         for row, responses, warnings in found.rows(self.responses):
-            parameters = ChainMap(dict(zip(own, settings[row], strict=False)), vars(p))
+            parameters = vars(p) | dict(zip(own, settings[row], strict=False))
             yield row, Run(self.name, "ok", "", parameters, responses, warnings, bought[row], nothing, self._responses)

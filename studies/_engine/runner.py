@@ -122,7 +122,8 @@ class Runner:
         """Of a built-in model, with its charts. It is not stored."""
         if self._pool and self._runs_whole:
             ((_, (record,)),) = self._pool.run(iter([Chunk([0], [point], "run")]))
-            return record.run
+            if record.run:
+                return record.run
         return whole_run(self._subject, point)
 
     def bills(self, points: pd.DataFrame) -> dict[Any, Any]:

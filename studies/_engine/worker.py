@@ -73,22 +73,24 @@ class Worker:
             timer.cancel()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(2)
-        finally:
+        finally:  # Ctrl-C must not leave the timer to hold up the exit
             timer.cancel()
         code = self._end()
         raise TimeoutError if late.is_set() else ChildProcessError(code)
 
     def _load(self, started: Started) -> None:
         self._head, self._process = psutil.Process(started.process.pid), started.process
+        problem = ""  # until it answers None
         try:
             problem = self._exchange((self._subject, self._speaks), max(self._timeout or 0, LOAD_SECONDS))
         except (TimeoutError, ChildProcessError):
             problem = f"{self._subject.name} hung or ended its process while loading: move its work into the function."
-        except BaseException:
-            self._end()
-            raise
+        finally:
+            if problem is not None:
+                self._end()
+                for twin in started.twins:
+                    twin.close()
         if problem:
-            self._end()
             raise ValueError(problem)
 
     def _end(self) -> int | None:

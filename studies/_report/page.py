@@ -60,8 +60,8 @@ def _section(kind: str, response: str, analysis: Anova, remarks: list[str]) -> t
 def _template(name: str) -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("html"))
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.get_template("base.html")  # it is compiled now, and not in the midst of rendering
-    return environment.get_template(name)
+    # All are compiled now, while the figures are drawn, and not in the midst of rendering.
+    return {each: environment.get_template(each) for each in environment.list_templates(["html"])}[name]
 
 
 def _by_section(pictures: Iterable[Picture]) -> dict[str, list[tuple[str, str]]]:
@@ -94,6 +94,11 @@ def _chosen(result: Results) -> dict[str, Any]:
     return parts | {"sheet_title": "The best run" if result.chosen is None else "The study's choice, for review"}
 
 
+def _explorer(result: Results, room: int) -> dict[str, Any] | None:
+    goal = result.study.goal
+    return explorer_of(result, result.search, goal, room) if result.search and goal else None
+
+
 def render(result: Results, pictures: Callable[[], Iterable[Picture]]) -> str:
     """The pictures are asked for as late as can be, because they may still be on their way."""
     study, file, chosen, template = result.study, result.study.file, _chosen(result), _template("report.html")
@@ -109,14 +114,16 @@ def render(result: Results, pictures: Callable[[], Iterable[Picture]]) -> str:
     versions = [*(f"{name} {_version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]
     model = f"{study.subject.name} (digest {study.subject.digest()[:12]})"
     margins = None if result.search else result.margins  # a search's are shown with its front
-    figures = _by_section(pictures())
-    room = max(MOST_BYTES - sum(len(png) for section in figures.values() for _, png in section), LEAST_FOR_TRIALS)
+    explorer, figures = _explorer(result, LEAST_FOR_TRIALS), _by_section(pictures())
+    if explorer and explorer["shown"] < explorer["ran"]:
+        drawn = sum(len(png) for section in figures.values() for _, png in section)
+        explorer = _explorer(result, max(MOST_BYTES - drawn, LEAST_FOR_TRIALS))
     return template.render(
         title=study.name,
         result=result,
         answer=answer(result),
         figures=figures,
-        explorer=explorer_of(result, result.search, study.goal, room) if result.search and study.goal else None,
+        explorer=explorer,
         **chosen,
         analyses=analyses,
         sensitivity={name: _table(each, {}) for name, each in result.sensitivity.items()},

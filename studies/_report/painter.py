@@ -112,8 +112,10 @@ class Painter:
     def begin(self, results: Results, is_last: bool = False) -> None:
         """The figures that these results have already."""
         if self._line:
-            with suppress(OSError):
+            try:
                 self._line.send((replace(results, runs=pd.DataFrame(), bills={}, tables={}), is_last))
+            except Exception:  # it is gone, or these cannot be pickled
+                self.close()
 
     def finish(self, results: Results) -> list[Picture]:
         """After the last `begin`."""

@@ -1,6 +1,8 @@
 import math
+import pickle
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -152,3 +154,12 @@ def test_a_filter_that_cannot_be_built_spoils_no_neighbour():
     runs = circuits.model("drive").tabulate([{"Q": 2.4}, {"Q": 50.0}, {"Q": 3.0}])
     assert [run.status for run in runs] == ["ok", "infeasible", "ok"]
     assert runs[1].reason.startswith("no filter has Q = 50")
+
+
+@pytest.mark.parametrize("name", circuits.MODELS)
+def test_a_run_is_pickled_with_its_charts_waveforms_and_review(name):
+    run = circuits.simulate(name)
+    copy = pickle.loads(pickle.dumps(run))
+    assert (copy.responses, copy.bill, copy.life_limit) == (run.responses, run.bill, run.life_limit)
+    assert copy.review() == run.review()
+    np.testing.assert_equal((copy.charts(), copy.waveforms()), (run.charts(), run.waveforms()))
