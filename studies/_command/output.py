@@ -21,7 +21,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def write_plots(folder: Path, figures: Mapping[str, "Figure"]) -> None:
-    from studies._report.figures import files_of
+    from studies._report.images import files_of
 
     folder.mkdir(parents=True, exist_ok=True)
     for name, figure in figures.items():

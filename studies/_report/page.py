@@ -73,7 +73,8 @@ def _by_section(pictures: Iterable[Picture]) -> dict[str, list[tuple[str, str]]]
 
 def render_sheet(run: circuits.Run, model: circuits.Model, given: Iterable[str]) -> str:
     """One design's page alone. `given` names the parameters that the user set."""
-    from .figures import chart_figures, png_of  # matplotlib is slow to import
+    from .figures import chart_figures  # matplotlib is slow to import
+    from .images import png_of
 
     planned = (each for each in chart_figures(run) if each.section == "sheet")
     pictures = [Picture(each.section, each.caption, png_of(each.draw())) for each in planned]

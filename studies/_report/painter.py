@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -41,7 +40,7 @@ def _forked(work: Callable[[], None]) -> int:
 
 
 def _paint(folder: Path, planned: "Planned") -> None:
-    from .figures import files_of
+    from .images import files_of
 
     folder.mkdir(exist_ok=True)
     for ending, content in files_of(planned.draw()).items():
@@ -53,6 +52,12 @@ def _plan(results: Results) -> list["Planned"]:
     from .figures import study_figures  # matplotlib is slow to import
 
     return list(study_figures(results))
+
+
+def _warm_up() -> None:
+    from . import figures, images  # noqa: F401
+
+    images.warm_up()
 
 
 def _places(figures: Iterable["Planned"]) -> list[tuple[str, str, str]]:
@@ -81,7 +86,7 @@ def _serve(line: Connection, parents_end: Connection, folder: Path) -> None:
     os.setsid()  # out of Ctrl-C's reach, and its helpers can be ended with it
     begun, batches, is_last = set[str](), list[_Batch](), False
     try:
-        import_module(f"{__package__}.figures").warm_up()
+        _warm_up()
         while not is_last:
             results, is_last = line.recv()
             figures = _plan(results)
