@@ -102,7 +102,7 @@ def against_pymoo() -> Rows:
         from pymoo.problems import get_problem
     except ImportError:
         raise Missing("it needs pymoo") from None
-    warnings.filterwarnings("ignore", "divide by zero")  # truss2d, on the limits of its ranges
+    warnings.filterwarnings("ignore", "divide by zero|invalid value")  # some problems, on the limits of its ranges
     for name, corner in CORNERS.items():
         problem = get_problem(name)
         factors = [
