@@ -105,8 +105,9 @@ def entry(function: F) -> F:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     users_folder, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
-        dispatcher: Any = numba.njit(cache=folder is not None, **_OPTIONS)(function)
-        if folder and numba.version_info.short <= _QuickCache.TRIED_UP_TO:
+        is_quick = folder is not None and numba.version_info.short <= _QuickCache.TRIED_UP_TO
+        dispatcher: Any = numba.njit(cache=folder is not None and not is_quick, **_OPTIONS)(function)
+        if is_quick:
             vars(dispatcher)["_cache"] = _QuickCache(function)
         return cast(F, dispatcher)
     finally:

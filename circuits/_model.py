@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from html import escape
 from typing import Any, Literal, NamedTuple
@@ -167,6 +167,10 @@ class Run:
     def waveforms(self) -> dict[str, np.ndarray]:
         """Signals against time `t` in seconds; empty where the model has none."""
         return self._findings.waveforms() if self._findings.waveforms else {}
+
+    def without_waveforms(self) -> "Run":
+        """For pickling, which would otherwise make them. For a netlist that is a second solution."""
+        return replace(self, _findings=replace(self._findings, waveforms=None))
 
     def review(self) -> Review:
         """What a design review asks for. It is empty where the model has no parts."""

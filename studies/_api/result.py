@@ -52,7 +52,7 @@ class StudyResult:
         return replace(self._found, example=self._example)
 
     def __getstate__(self) -> dict[str, object]:
-        """The example's waveforms are large, and are made again when they are needed."""
+        """The example is large, and is run again when it is needed."""
         return {name: value for name, value in vars(self).items() if name != "_example"}
 
     @property

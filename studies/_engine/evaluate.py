@@ -34,8 +34,9 @@ Evaluate = Callable[[Sequence[Point], Detail], list[Record]]
 
 
 def whole_run(subject: Subject, point: Point) -> circuits.Run | None:
+    """With all that a report shows."""
     with suppress(ValueError):  # a netlist's run that failed on a value
-        return subject.run(point) if isinstance(subject, BuiltIn) else None
+        return subject.run(point).without_waveforms() if isinstance(subject, BuiltIn) else None
     return None
 
 

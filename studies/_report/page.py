@@ -115,10 +115,10 @@ def render(result: Results, pictures: Callable[[], Iterable[Picture]]) -> str:
     versions = [*(f"{name} {_version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]
     model = f"{study.subject.name} (digest {study.subject.digest()[:12]})"
     margins = None if result.search else result.margins  # a search's are shown with its front
-    explorer, figures = _explorer(result, LEAST_FOR_TRIALS), _by_section(pictures())
-    if explorer and explorer["shown"] < explorer["ran"]:
-        drawn = sum(len(png) for section in figures.values() for _, png in section)
-        explorer = _explorer(result, max(MOST_BYTES - drawn, LEAST_FOR_TRIALS))
+    explorer, figures = _explorer(result, MOST_BYTES), _by_section(pictures())
+    room = max(MOST_BYTES - sum(len(png) for section in figures.values() for _, png in section), LEAST_FOR_TRIALS)
+    if explorer and (len(explorer["data"]) > room or explorer["shown"] < explorer["ran"]):
+        explorer = _explorer(result, room)
     return template.render(
         title=study.name,
         result=result,

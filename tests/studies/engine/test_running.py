@@ -1,6 +1,7 @@
 """Users' functions, several processes, a cluster, and the store."""
 
 import os
+import pickle
 import signal
 import sqlite3
 import subprocess
@@ -12,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import studies
+from studies._engine import evaluate
 
 MODEL = """
 import os, pathlib, time
@@ -263,3 +265,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, tmp_path):
         (elsewhere / f"moved-{name}").rename(tmp_path / name)
     studies.run_study(path, tmp_path / "local")
     assert tables(tmp_path / "out") == tables(tmp_path / "local")
+
+
+def test_the_run_for_a_report_travels_without_a_second_solution(monkeypatch):
+    subject = studies.load_study(Path(studies.__file__).with_name("_samples") / "netlist.toml")._spec.subject
+    run = evaluate.whole_run(subject, {"heatsink": 1.0})
+    monkeypatch.setattr("circuits._netlist.point._waveforms", lambda *_: pytest.fail("it was solved again"))
+    copy = pickle.loads(pickle.dumps(run))
+    assert (copy.responses, list(copy.charts())) == (run.responses, list(run.charts()))
+    assert "waveforms" in copy.charts()
