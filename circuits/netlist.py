@@ -33,7 +33,7 @@ R1 b 0 10
 def _evaluate(p: Point, found: Findings) -> Any:
     found.warnings += p.plan.circuit.notes
     if not p.plan.on_chain:
-        found.warnings += [_NOTHING] * (not p.plan.circuit.measures)
+        found.warn(not p.plan.circuit.measures, _NOTHING)
         solve_as_set(p, {}, found)
         return None
     from ._netlist.assembly import Assembly  # the chain loads only when parts are bound

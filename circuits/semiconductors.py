@@ -6,7 +6,6 @@ turn-ons, turn-offs and recoveries in a second. Loss is then one product of tabl
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -21,6 +20,16 @@ __all__ = ["Device", "Die", "generic_igbt", "linear_device", "sinusoidal_duty"]
 
 ANGLES = (np.arange(120) + 0.5) * (2 * np.pi / 120)  # samples of one cycle, for averaged converters
 MODULE_CURRENTS = (10, 15, 25, 35, 50, 75, 100, 150, 200, 300, 450, 600, 900, 1400, 2400, 3600)
+
+
+def along(table: np.ndarray, axis: int, known: Sequence[float], wanted: ArrayLike) -> np.ndarray:
+    """The table at other values of one axis: straight between the known ones, and on beyond them."""
+    if len(known) == 1:
+        return table.take([0] * np.size(wanted), axis)
+    nodes, x = np.asarray(known, float), np.asarray(wanted, float)
+    below = np.clip(np.searchsorted(nodes, x) - 1, 0, len(nodes) - 2)
+    share = np.expand_dims((x - nodes[below]) / np.diff(nodes)[below], [n for n in range(table.ndim) if n != axis])
+    return np.asarray(table.take(below, axis) * (1 - share) + table.take(below + 1, axis) * share)
 
 
 class Die(NamedTuple):
@@ -92,9 +101,7 @@ class Device:
         return np.array(np.broadcast_arrays(i * in_switch, i * in_diode, switched, switched, recovered)), shares
 
     def _table_at(self, V: float) -> np.ndarray:
-        above = min(max(bisect_left(self.voltages, V), 1), len(self.voltages) - 1)
-        share = (V - self.voltages[above - 1]) / (self.voltages[above] - self.voltages[above - 1])
-        return (1 - share) * self._table[above - 1] + share * self._table[above]
+        return np.asarray(along(self._table, 0, self.voltages, [V])[0])
 
     def instant_loss(
         self,
@@ -118,10 +125,7 @@ class Device:
 
     def losses(self, duties: np.ndarray, V: ArrayLike) -> np.ndarray:
         """As `loss`, for many stacks that each have their own voltage."""
-        voltages, at = np.asarray(self.voltages, float), np.asarray(V, float)
-        above = np.clip(np.searchsorted(voltages, at), 1, len(voltages) - 1)
-        share = ((at - voltages[above - 1]) / np.diff(voltages)[above - 1])[:, None, None, None]
-        tables = (1 - share) * self._table[above - 1] + share * self._table[above]
+        tables = along(self._table, 0, self.voltages, V)
         return np.asarray(tables @ duties.reshape(*duties.shape[:2], -1).swapaxes(1, 2)[:, None])
 
     def heat(self, duty: np.ndarray, V: float, count: int = 1, prefix: str = "") -> tuple[HeatSource, HeatSource]:

@@ -112,7 +112,7 @@ class Assembly:
         try:
             return self.plan.aged_bench.trace(values, self.replaced | shrunk) if shrunk else None
         except (Infeasible, ArithmeticError):
-            self.found.warnings += [NO_AGED_STATE] * (NO_AGED_STATE not in self.found.warnings)
+            self.found.warn(True, NO_AGED_STATE)
             return None
 
     def _circuit_loss(self, trace: Trace, watts: Mapping[str, float], ports: list[Port]) -> float:

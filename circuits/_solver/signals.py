@@ -52,10 +52,11 @@ class Traced(NamedTuple):
 
 
 def settled(values: tuple, wanted: tuple[int, int, int]) -> tuple[Any, Any, np.ndarray]:
-    """For a Circuit's values: a Period's and a Trace's fields, and the first row of each copy in the trace."""
+    """For a Circuit's values: a Period's and a Trace's fields, and the first row of each copy in the trace.
+
+    The period is the SHORTEST that serves, or has the `wanted` line sixths, output sixths and carrier halves.
+    """
     status, counts, arrays, first_rows, growth = steady_state(values, wanted, False)
-    if status == records.CONVERGED and growth <= STABLE:
-        return counts, arrays, first_rows
     if status == records.TOO_MANY_STEPS:
         raise Infeasible(
             f"one period needs more than the solver's limit of {records.MAX_STEPS:,} steps: "
@@ -77,7 +78,6 @@ def settled(values: tuple, wanted: tuple[int, int, int]) -> tuple[Any, Any, np.n
     return counts, arrays, first_rows
 
 
-def traced(circuit: Circuit, wanted: tuple[int, int, int] = SHORTEST) -> Traced:
-    """Over the shortest period that serves, or over these line sixths, output sixths and carrier halves."""
-    counts, arrays, first_rows = settled(tuple(circuit), wanted)
+def traced(circuit: Circuit) -> Traced:
+    counts, arrays, first_rows = settled(tuple(circuit), SHORTEST)
     return Traced(circuit, Period(*counts), Trace(*arrays), first_rows)

@@ -110,8 +110,7 @@ class Solution(NamedTuple):
         readings = unread(len(where), self.currents)
         for new, old in zip(readings, (np.transpose(self.summary), self.bands, self.duty), strict=True):
             new[~where] = np.broadcast_to(old, new.shape)[~where]
-        _read_each(circuit, np.flatnonzero(where), self.currents, readings)
-        return Solution(circuit, Summary(*readings.summaries.T.copy()), *readings[1:], self.currents)
+        return _solve_many(circuit, np.flatnonzero(where), self.currents, readings)
 
     def bands_with(self, esr: Any, C: Any) -> np.ndarray:
         """Its `bands` with another capacitor in the same circuit.
@@ -139,16 +138,21 @@ class Solution(NamedTuple):
         return bands
 
 
+def _solve_many(circuit: Circuit, rows: np.ndarray, currents: np.ndarray, readings: Readings) -> Solution:
+    """These rows. The others keep their readings."""
+    _read_each(circuit, rows, currents, readings)
+    return Solution(circuit, Summary(*readings.summaries.T.copy()), readings.bands, readings.duties, currents)
+
+
 def solve(circuit: Circuit, currents: np.ndarray, wanted: tuple[int, int, int] = SHORTEST) -> Solution:
-    """For a device with tables at these currents; with none, only the bands are read. `wanted` is as for `traced`.
+    """For a device with tables at these currents; with none, only the bands are read. `wanted` is as for `settled`.
 
     One circuit with no steady state raises the reason. Among many, its readings are NaN.
     """
     currents = np.array(currents, float)
     if many(*circuit):
-        readings = unread(size := np.broadcast(*circuit).size, currents)
-        _read_each(circuit, np.arange(size), currents, readings)
-        return Solution(circuit, Summary(*readings.summaries.T.copy()), *readings[1:], currents)
+        size = np.broadcast(*circuit).size
+        return _solve_many(circuit, np.arange(size), currents, unread(size, currents))
     summaries, bands, duties = unread(1, currents)
     values = tuple(circuit)
     read(values, *settled(values, wanted), (FREQUENCIES, currents), (summaries, bands, duties), 0)

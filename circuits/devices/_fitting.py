@@ -1,27 +1,16 @@
 """A device as it is used: with its diode, at its gate voltage, and with what its file leaves out."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from circuits.semiconductors import Device, Die
+from circuits.semiconductors import Device, Die, along
 
 # Assumptions. Recovery over turn-on plus turn-off energy; case to heatsink over the switch's R_jc, for a half bridge;
 # and the least for a pair of discrete packages, each on 0.5 K/W of pad.
 RECOVERY = {"IGBT": 0.2, "MOSFET": 0.1, "SiC": 0.05, "GaN": 0.0}
 CASE_SHARE, DISCRETE_CASE = 0.25, 0.25
-
-
-def along(table: np.ndarray, axis: int, known: Sequence[float], wanted: Sequence[float]) -> np.ndarray:
-    """The table at other values of one axis: straight between the known ones, and on beyond them."""
-    if len(known) == 1:
-        return table.take([0] * len(wanted), axis)
-    nodes, x = np.asarray(known, float), np.asarray(wanted, float)
-    below = np.clip(np.searchsorted(nodes, x) - 1, 0, len(nodes) - 2)
-    share = np.expand_dims((x - nodes[below]) / np.diff(nodes)[below], [n for n in range(table.ndim) if n != axis])
-    return np.asarray(table.take(below, axis) * (1 - share) + table.take(below + 1, axis) * share)
 
 
 def _without(device: Device, *topics: str) -> dict[str, str]:

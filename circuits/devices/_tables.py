@@ -9,8 +9,7 @@ import numpy as np
 
 from circuits._spice import Value, at
 from circuits._spice.expressions import combined, parse
-
-from ._fitting import along
+from circuits.semiconductors import along
 
 MOST_POINTS, MOST_OTHERS = 1000, 50  # on the axis of current, and on each other one
 

@@ -65,16 +65,15 @@ class Worker:
         if timeout:
             timer.start()
         try:
-            reply = _exchange(Line(process.stdin, process.stdout), request)
-            timer.cancel()
+            try:
+                reply = _exchange(Line(process.stdin, process.stdout), request)
+            finally:  # Ctrl-C too must not leave the timer to hold up the exit
+                timer.cancel()
             if not late.is_set():
                 return reply
         except EOFError:
-            timer.cancel()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(2)
-        finally:  # Ctrl-C must not leave the timer to hold up the exit
-            timer.cancel()
         code = self._end()
         raise TimeoutError if late.is_set() else ChildProcessError(code)
 
