@@ -8,7 +8,7 @@ import circuits
 from circuits._converters.drive.load import load_of
 from circuits._converters.drive.parameters import Drive
 from circuits._converters.drive.sizing import circuit_of, parts_of
-from circuits._solver import solve
+from circuits._converters.drive.solver import solve
 
 from .timing import Missing, Rows, interleaved, ngspice, seconds, show
 

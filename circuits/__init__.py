@@ -4,9 +4,9 @@ The shared pieces are the modules capacitors, cost, fault_tree, handbook, magnet
 semiconductors, thermal and wearout. Each is usable alone, and the package chain strings them together.
 """
 
+from ._converters import MODELS, model, simulate
 from ._model import Findings, Infeasible, Model, Panel, Response, Run
-from ._quantity import format_quantity, parse_quantity, split_quantity
-from ._registry import MODELS, model, simulate
+from ._model.quantity import format_quantity, parse_quantity, split_quantity
 
 __all__ = [
     "MODELS", "Findings", "Infeasible", "Model", "Panel", "Response", "Run", "format_quantity", "model",

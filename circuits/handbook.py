@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .parameters import unknown_name
+from ._model.parameters import unknown_name
 
 __all__ = ["ENVIRONMENTS", "bjt", "capacitor", "diode", "igbt", "inductor", "mosfet", "parts_count"]
 

@@ -4,9 +4,9 @@ from .cards import Deck, deck_of, read_deck
 from .checks import Groups
 from .expressions import Value, at, number
 from .flatten import circuit_of
-from .records import GROUND, Circuit, Element, Measure, Probe, Shape
+from .records import GROUND, SWITCHES, Circuit, Element, Measure, Probe, Shape
 
 __all__ = [
-    "GROUND", "Circuit", "Deck", "Element", "Groups", "Measure", "Probe", "Shape", "Value", "at", "circuit_of",
-    "deck_of", "number", "read_deck",
+    "GROUND", "SWITCHES", "Circuit", "Deck", "Element", "Groups", "Measure", "Probe", "Shape", "Value", "at",
+    "circuit_of", "deck_of", "number", "read_deck",
 ]  # fmt: skip

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from circuits.parameters import unknown_name
+from circuits._model.parameters import unknown_name
 
 from .measures import check_probe
 from .records import GROUND, Element, Probe

@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Mapping, Sequence
 
-from circuits.parameters import unknown_name
+from circuits._model.parameters import unknown_name
 
 from .cards import Card
 from .expressions import PROBE, Value, parse

@@ -11,6 +11,7 @@ from .cards import Card
 from .expressions import Value, at
 
 GROUND = "0"
+SWITCHES = "smzqj"  # the letters of the elements that a gate turns on
 
 
 class Probe(NamedTuple):

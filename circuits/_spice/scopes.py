@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from circuits.parameters import unknown_name
+from circuits._model.parameters import unknown_name
 
 from .cards import Card, Deck
 from .expressions import CONSTANTS, Value, parse

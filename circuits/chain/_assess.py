@@ -8,8 +8,7 @@ import numpy as np
 
 from circuits import wearout
 from circuits._arrays import least, most
-from circuits._assembly import HOURS_PER_YEAR, temperature_panel, total_rate
-from circuits._model import Findings, Panel
+from circuits._model import HOURS_PER_YEAR, Findings, Panel
 from circuits.thermal import Fan
 
 from . import _cans, _coils
@@ -40,6 +39,29 @@ def _wear_chart(wear: Mapping[str, Wear], B10: float, life_cap: float) -> list[P
         name: (hours / HOURS_PER_YEAR, 100 * wearout.unreliability(parts, hours)) for name, parts in groups.items()
     }
     return [Panel("Years", "Worn out [%]", series, y_mark=10.0)]
+
+
+def temperature_panel(hour: np.ndarray, temperatures: Mapping[str, Any]) -> Panel:
+    """Temperatures at the end of each step of a mission; over a month or more, each day's peak."""
+    every = {name: np.broadcast_to(T, hour.shape) for name, T in temperatures.items()}
+    if hour[-1] >= 24 * 30:
+        days, starts = np.unique((hour - 1e-6) // 24, return_index=True)
+        peaks = {name: (days + 1, np.maximum.reduceat(T, starts)) for name, T in every.items()}
+        return Panel("Day", "Daily peak [°C]", peaks)
+    unit, t = ("h", hour) if hour[-1] > 0.5 else ("s", 3600 * hour)
+    repeating = {name: (np.append(0, t), np.append(T[-1], T)) for name, T in every.items()}
+    return Panel(f"Time [{unit}]", "Temperature [°C]", repeating)
+
+
+def total_rate(found: Findings, parts: Mapping[str, tuple[int, float]]) -> float:
+    """The sum over (quantity, rate of one) by part, with its chart."""
+
+    def chart() -> list[Panel]:
+        used = {f"{quantity} × {name}": rate for name, (quantity, rate) in parts.items() if quantity and rate}
+        return [Panel("", "Failure rate of one part [per 10⁶ h]", {"": (list(used), list(used.values()))}, "bar", True)]
+
+    found.charts["rate-by-part"] = chart
+    return sum(quantity * rate for quantity, rate in parts.values())
 
 
 def service_life(outcome: Outcome) -> Any:

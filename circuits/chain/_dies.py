@@ -11,8 +11,7 @@ import numpy as np
 
 from circuits import handbook, wearout
 from circuits._arrays import least, most
-from circuits._assembly import check_switch, die_rates
-from circuits.semiconductors import rectifier_heat
+from circuits.semiconductors import Device, rectifier_heat
 from circuits.thermal import Foster
 
 from ._hardware import Case, Cooling, Hardware, Rectifiers, Switches
@@ -97,6 +96,22 @@ def _layout(parts: tuple[Switches | Rectifiers, ...], R_common: float) -> tuple[
     R_case = np.array([case.R_th if case else R_common for case in on_case], float)
     cases = R_case, np.array([0, *accumulate(on_case.values())], np.int64)
     return dies, (temperatures, first, np.array([die.quantity for die in dies], float), R, tau), cases
+
+
+def check_switch(limit: Callable[..., None], name: str, device: Device, V: Any, I_peak: Any, I_rms: Any) -> None:
+    limit(f"the {name}'s voltage", V, device.V_rated, "V")
+    limit(f"the {name}'s peak current", I_peak, device.I_peak, "A")
+    limit(f"the {name}'s RMS current", I_rms, device.I_rated, "A")
+
+
+def die_rates(p: Any, device: Device, stress: Any) -> list[Callable[[Any], Any]]:
+    """Failure rates against junction temperature, at this share of the rated voltage. A MOSFET is one die."""
+    factors, model = (p.quality, p.environment), "mosfet" if device.synchronous else p.igbt_model
+    rates: list[Callable[[Any], Any]] = [
+        lambda T: handbook.igbt(T, stress, max(device.P_rated, 0.0), model, *factors),
+        lambda T: handbook.diode(T, stress, "fast-recovery", *factors),
+    ]
+    return rates[:1] if device.synchronous else rates
 
 
 def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> Work:

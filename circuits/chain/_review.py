@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from circuits._model import Band, Review
-from circuits._quantity import format_quantity
+from circuits._model.quantity import format_quantity
 from circuits.capacitors import FREQUENCIES
 
 from . import _cans, _dies

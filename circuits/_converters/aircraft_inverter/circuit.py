@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from circuits._netlist.rig import IDLE_LOAD, ON_RESISTANCE, Solved, solved
+from circuits._converters.common.solved import IDLE_LOAD, ON_RESISTANCE, Solved, solved
 
 from .parameters import Aircraft
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from circuits import _assembly as shared
 from circuits import chain, cost, handbook
-from circuits._chained import cooling_of, fixed_speed, generic_choke, label_of, papers_can, service_of, switch_laws
+from circuits._converters.common.papers import papers_can, sweep, switch_laws
 from circuits._model import Findings, Infeasible, Model, Panel
+from circuits._sizing import declarations as shared
+from circuits._sizing.families import cooling_of, fixed_speed, generic_choke, label_of, service_of
 from circuits.capacitors import Bank, generic_film
 from circuits.semiconductors import generic_igbt
 
@@ -84,7 +85,7 @@ def _frequency_chart(p: Aircraft, model: Model) -> list[Panel]:
     f = np.linspace(10e3, 50e3, 17).tolist()
 
     def by_packaging(response: str, scale: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        swept = {name: shared.sweep(model, p, "f_PWM", f, response, packaging=name) for name in PACKAGES}
+        swept = {name: sweep(model, p, "f_PWM", f, response, packaging=name) for name in PACKAGES}
         return {name: (x / 1e3, y * scale) for name, (x, y) in swept.items() if np.isfinite(y).any()}
 
     label = "Switching frequency [kHz]"

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from circuits import _assembly as shared
 from circuits import thermal
-from circuits.parameters import choice, count, number
+from circuits._model.parameters import choice, count, number
+from circuits._sizing import declarations as shared
 
 
 class Package(NamedTuple):

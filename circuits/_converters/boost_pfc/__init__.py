@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from circuits import _assembly as shared
 from circuits._model import Findings, Model, Response
+from circuits._sizing import declarations as shared
 
 from .parameters import PARTS, Boost
 

@@ -5,7 +5,7 @@ IPOS is two boosts, each of which charges half the output in its own half cycle.
 
 import math
 
-from circuits._netlist.rig import Solved, solved
+from circuits._converters.common.solved import Solved, solved
 
 from .parameters import Topology
 

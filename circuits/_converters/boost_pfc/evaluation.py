@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from circuits import _assembly as shared
 from circuits import chain, cost
-from circuits._chained import cooling_of, fixed_speed, generic_choke, label_of, service_of
+from circuits._converters.common.solved import IDLE_LOAD, Solved
 from circuits._model import Findings, Infeasible
-from circuits._netlist.rig import IDLE_LOAD, Solved
+from circuits._sizing import declarations as shared
+from circuits._sizing.families import cooling_of, fixed_speed, generic_choke, label_of, service_of
 from circuits.capacitors import Bank, generic_electrolytic
 from circuits.semiconductors import Device, linear_device
 from circuits.thermal import Heatsink

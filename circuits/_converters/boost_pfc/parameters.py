@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from circuits import _assembly as shared
 from circuits import thermal, wearout
+from circuits._model.parameters import choice, count, number
+from circuits._sizing import declarations as shared
 from circuits.mission import Profile
-from circuits.parameters import choice, count, number
 
 
 class Topology(NamedTuple):

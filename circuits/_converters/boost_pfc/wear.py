@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from circuits import _assembly as shared
 from circuits import chain, wearout
 from circuits._model import Findings, Panel
+from circuits._sizing import declarations as shared
 
 from .parameters import PARTS, Boost, Topology
 

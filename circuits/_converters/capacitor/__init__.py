@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
-from circuits import _assembly as shared
 from circuits import chain
-from circuits._chained import bank_of, fixed_speed, label_of, service_of
 from circuits._model import Findings, Model, Panel, Response
+from circuits._model.parameters import choice, count, declare, declared, number
+from circuits._sizing import declarations as shared
+from circuits._sizing.families import bank_of, fixed_speed, label_of, service_of
 from circuits.capacitors import LIFE_LAWS, Bank, Capacitor
 from circuits.current import Current
 from circuits.mission import Profile
-from circuits.parameters import choice, count, declare, declared, number
 
 NAME = "capacitor"
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from circuits._assembly import COST, EFFICIENCY, FAILURE_RATE, MTBF, SERVICE, T_J
 from circuits._many import ArrayModel
 from circuits._model import Findings, Response
+from circuits._sizing.declarations import COST, EFFICIENCY, FAILURE_RATE, MTBF, SERVICE, T_J
 
 from .parameters import Drive
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from circuits import chain
 from circuits._arrays import either
-from circuits._chained import service_of
 from circuits._model import Findings, Panel
-from circuits._solver import Solution, Traced, traced
+from circuits._sizing.families import service_of
 
 from .load import LINK_PER_LINE_VOLT, command_of
 from .parameters import Drive
 from .sizing import Parts, hardware_of, parts_of
+from .solver import Solution, Traced, traced
 from .stress import solution_of, stopped, stress_of
 
 # Assumptions, for the warnings: the lowest carrier ratio of a drive, and how far flux and power may be from the rated

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from circuits import _assembly as shared
+from circuits._model.parameters import choice, count, declare, number
+from circuits._sizing import declarations as shared
 from circuits.capacitors import LIFE_LAWS, Capacitor
 from circuits.magnetics import Choke
-from circuits.parameters import choice, count, declare, number
 from circuits.thermal import Heatsink
 
 

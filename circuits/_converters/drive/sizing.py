@@ -5,17 +5,17 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from circuits import _assembly as shared
 from circuits import chain, cost
 from circuits._arrays import each, first_stated, most, same
-from circuits._chained import bank_of, cooling_of, generic_choke, label_of
-from circuits._solver import Circuit
+from circuits._sizing import declarations as shared
+from circuits._sizing.families import bank_of, cooling_of, generic_choke, label_of
 from circuits.capacitors import Bank
 from circuits.magnetics import CREST, loaded_filter
 from circuits.semiconductors import MODULE_CURRENTS, Device, generic_igbt
 
 from .load import LINK_PER_LINE_VOLT, Command, command_of, rated_command
 from .parameters import Drive
+from .solver import Circuit
 
 
 class Parts(NamedTuple):

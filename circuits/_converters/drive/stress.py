@@ -7,12 +7,12 @@ import numpy as np
 from circuits import chain
 from circuits._arrays import either, least, most, root, trailing
 from circuits._model import Findings, Infeasible
-from circuits._solver import ANGLES, Solution, solve
 from circuits.capacitors import FREQUENCIES
 
 from .load import highest_m
 from .parameters import Drive
 from .sizing import Parts, circuit_of
+from .solver import ANGLES, Solution, solve
 
 LINK_TOLERANCE = 0.005  # v/f corrects for a link voltage that is further than this from the rated
 _A_THIRD = (np.arange(ANGLES) < ANGLES / 3) * 1.0  # a rectifier conducts for a third of the line cycle

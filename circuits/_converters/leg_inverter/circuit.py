@@ -2,7 +2,7 @@
 
 import math
 
-from circuits._netlist.rig import IDLE_LOAD, Solved, solved
+from circuits._converters.common.solved import IDLE_LOAD, Solved, solved
 
 from .parameters import Legs
 

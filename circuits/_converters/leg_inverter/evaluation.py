@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from circuits import _assembly as shared
 from circuits import chain, cost
-from circuits._chained import cooling_of, fixed_speed, label_of, service_of
+from circuits._converters.common.papers import sweep
+from circuits._converters.common.solved import Solved
 from circuits._model import Findings, Infeasible, Model, Panel
-from circuits._netlist.rig import Solved
+from circuits._sizing import declarations as shared
+from circuits._sizing.families import cooling_of, fixed_speed, label_of, service_of
 from circuits.capacitors import Bank, generic_electrolytic, generic_film
 from circuits.magnetics import Choke, toroid_price
 from circuits.semiconductors import Device
@@ -96,10 +97,7 @@ def _report_waveforms(p: Legs, found: Findings) -> None:
 
 def _temperature_chart(p: Legs, model: Model) -> list[Panel]:
     T, as_in_the_paper = np.linspace(25, 180, 32).tolist(), dict.fromkeys(("profile", "heatsink", "device"))
-    rates = {
-        name: shared.sweep(model, p, "T_amb", T, "failure_rate", topology=name, **as_in_the_paper)
-        for name in TOPOLOGIES
-    }
+    rates = {name: sweep(model, p, "T_amb", T, "failure_rate", topology=name, **as_in_the_paper) for name in TOPOLOGIES}
     years = {name: (x, 1e6 / y / shared.HOURS_PER_YEAR) for name, (x, y) in rates.items()}
     return [
         Panel("Temperature of every part [°C]", "Failure rate [per 10⁶ h]", rates),

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from circuits import _assembly as shared
 from circuits import thermal
-from circuits.parameters import choice, count, number
+from circuits._model.parameters import choice, count, number
+from circuits._sizing import declarations as shared
 
 TOPOLOGIES = ("3-leg", "split-capacitor", "4-leg")
 METHODS = ("fault-tree", "parts-count", "paper-fault-tree", "paper-parts-count")

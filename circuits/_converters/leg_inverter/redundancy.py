@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
-from circuits import _assembly as shared
 from circuits import chain, handbook
-from circuits._chained import switch_laws
+from circuits._converters.common.papers import switch_laws
 from circuits._model import Findings, Panel
+from circuits._sizing import declarations as shared
 from circuits.fault_tree import FaultTree, Gate, all_of, any_of, at_least
 from circuits.semiconductors import Device, generic_igbt
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from circuits import _assembly as shared
 from circuits import chain, cost, handbook, thermal
-from circuits._chained import cooling_of, fixed_speed, generic_choke, label_of, papers_can, service_of, switch_laws
+from circuits._converters.common.papers import papers_can, switch_laws
+from circuits._converters.common.solved import Solved
 from circuits._model import Findings, Infeasible
-from circuits._netlist.rig import Solved
+from circuits._sizing import declarations as shared
+from circuits._sizing.families import cooling_of, fixed_speed, generic_choke, label_of, service_of
 from circuits.capacitors import Bank
 from circuits.semiconductors import Device, generic_igbt
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from circuits import _assembly as shared
 from circuits import thermal
-from circuits.parameters import choice, number
+from circuits._model.parameters import choice, number
+from circuits._sizing import declarations as shared
 
 DIES = ("buck switch", "buck diode", "rectifier switch", "rectifier diode")
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from circuits._jit import entry, hot_loop
+from circuits._model.jit import entry, hot_loop
 
 from .network import Mission, Sources, repeat, steps_of, work_for
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from circuits._jit import compiled, entry, hot_loop
+from circuits._model.jit import compiled, entry, hot_loop
 
 from .network import Mission, Sources, follow_each
 from .tables import read

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuits._jit import compiled, entry, hot_loop
+from circuits._model.jit import compiled, entry, hot_loop
 
 from .tables import read
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from circuits._jit import inlined
+from circuits._model.jit import inlined
 
 
 @inlined

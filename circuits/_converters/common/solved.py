@@ -1,0 +1,120 @@
+"""The circuit of a built-in converter: its netlist, solved on the engine, with the stress on any of its elements.
+
+Its switches are ideal and its capacitors have no ESR. Their losses come from the chain.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from circuits import chain
+from circuits._engine.simulation import Simulation
+from circuits._model import Findings, Infeasible
+from circuits._spice import circuit_of, deck_of
+from circuits._stress.charts import spectrum_panel, time_panels
+from circuits._stress.parts import Port, closings_of, conduction_of, ripple_of, switching_of
+from circuits._stress.wiring import positions_of
+from circuits.semiconductors import Device
+
+IDLE_LOAD = 0.01  # an idle converter is solved at this load
+ON_RESISTANCE = 1e-5  # Ω
+# A bus holds the link's mean voltage, and takes none of its ripple: it stands behind a damped choke, whose resonance
+# with the link's C is far below the ripple's lowest frequency f.
+_LIBRARY = f"""
+.model sw sw(ron={ON_RESISTANCE} roff=1g)
+.model diode d(vfwd=0 ron={ON_RESISTANCE})
+.subckt leg p n out reference carrier
+Sp p out reference carrier sw
+Sn out n carrier reference sw
+.ends
+.subckt triangle out low=-1 f=1k
+V1 out 0 PULSE({{low}} 1 0 {{0.5/f}} {{0.5/f}} 0 {{1/f}})
+.ends
+.subckt bus p n V=1 I=0 C=1 f=1
+.param w={{2*pi*f/37.3}}
+V1 x n {{V}}
+L1 x p {{1/(C*w*w)}} ic={{I}}
+R1 x p {{1/(C*w)}}
+.ends
+"""
+
+
+class Solved:
+    """Elements are named in any letter case. Of those inside subcircuits, it has only the switches and diodes."""
+
+    def __init__(self, simulation: Simulation, values: Mapping[str, float]) -> None:
+        self.circuit = simulation.circuit
+        try:
+            self.trace = simulation.trace(self.circuit.values(values), {})
+        except ValueError as beyond_limits:
+            raise Infeasible(str(beyond_limits)) from None
+        self._switching: dict[tuple, chain.Switching] = {}
+
+    def v(self, name: str) -> np.ndarray:
+        return self.trace.signals[self.circuit.elements[name.lower()].voltage]
+
+    def i(self, name: str) -> np.ndarray:
+        return self.trace.signals[self.circuit.elements[name.lower()].current]
+
+    def rms(self, y: np.ndarray) -> float:
+        return self.trace.statistics(y).rms
+
+    def distortion(self, y: np.ndarray, f: float) -> tuple[float, float]:
+        """The RMS value at this frequency, and that of all else over it."""
+        turning = np.exp(2j * np.pi * round(f * self.trace.period) * self.trace.t / self.trace.period)
+        phasor = 2 * (y * turning.conj()) @ self.trace.shares
+        fundamental = abs(phasor) / np.sqrt(2)
+        return fundamental, self.rms(y - (phasor * turning).real) / fundamental
+
+    def winding(self, name: str) -> chain.Winding:
+        """For a coil whose resistance stands for all of its loss."""
+        return chain.Winding(self.rms(self.i(name)), 0.0, 0.0)
+
+    def ripple(self, name: str) -> chain.Ripple:
+        return ripple_of(self.trace, self.circuit.elements[name.lower()])
+
+    @cached_property
+    def _ports(self) -> dict[str, Port]:
+        return {key: Port(self.trace, each) for key, each in positions_of(self.circuit).items()}
+
+    def switching(self, device: Device, *names: str) -> chain.Switching:
+        """The mean of these positions."""
+        if (device, names) not in self._switching:
+            ports, closings = [self._ports[name.lower()] for name in names], closings_of(list(self._ports.values()))
+            self._switching[device, names] = switching_of(ports, device, closings)
+        return self._switching[device, names]
+
+    def conduction(self, name: str) -> chain.Conduction:
+        return conduction_of(self._ports[name.lower()])
+
+    def report(self, found: Findings, v_dc: np.ndarray, i_cap: np.ndarray, **currents: np.ndarray) -> None:
+        """The link's ripple, the waveforms and their plots."""
+        trace, signals = self.trace, {"v_dc": v_dc, "i_cap": i_cap, **currents}
+        labels = {f"{name} [{'V' if name == 'v_dc' else 'A'}]": y for name, y in signals.items()}
+        found.responses.update(v_ripple_pp=trace.statistics(v_dc).pp, i_cap_rms=self.rms(i_cap))
+        found.warnings += trace.notes
+        found.waveforms = lambda: {"t": np.maximum.accumulate(trace.t), **signals}
+        found.charts["waveforms"] = lambda: [*time_panels(trace.t, labels), spectrum_panel(trace, i_cap, "i_cap")]
+
+
+@cache
+def _simulation(text: str) -> Simulation:
+    circuit = circuit_of(deck_of(text + _LIBRARY))
+    elements = [each for each in circuit.of_kind("clr") if "." not in each.key and not each.owner] + circuit.of_kind(
+        "sd"
+    )
+    return Simulation(
+        circuit, [*(each.current for each in elements), *(each.voltage for each in elements if each.kind != "l")]
+    )
+
+
+@lru_cache(maxsize=16)
+def _solved(text: str, values: Sequence[tuple[str, float]]) -> Solved:
+    return Solved(_simulation(text), dict(values))
+
+
+def solved(text: str, **values: Any) -> Solved:
+    """The netlist, with these values for its `.param`s. The latest solutions are remembered."""
+    return _solved(text, tuple((name.lower(), float(value)) for name, value in values.items()))

@@ -1,0 +1,118 @@
+"""One period, from event to event, with the derivative of its end by its start.
+
+A diode's curve is continuous, so moving its instant changes nothing to first order. A switch that the state
+controls changes dz/dt from f⁻ to f⁺ where its control g·z crosses a level. A disturbance δ moves that instant,
+and becomes δ + (f⁺ − f⁻)(g·δ)/(g·f⁻).
+"""
+
+import numpy as np
+
+from circuits._model.jit import entry, inlined
+
+from .events import MOST_STRIDES, NO_REST, run_to_event, settle
+from .linear import add_to, advance_columns, copy_to, dot
+from .records import CHATTERS, DONE, FULL, RINGS, SINGULAR, SLOPE, STRIDES, TARGET, TIME, VALUE, Log, Plant, Pool
+from .topology import build_ladder, rungs_of, slot_of
+
+SIMULTANEOUS = 1e-12  # of the period
+DERIVATIVE_DIGITS = 6
+# Devices that find no rest at an instant are held for DWELL of a step, as a real one's delay would hold them. Past
+# MOST_BLIND of the period, that is no passing moment but a sliding mode, which has no switching frequency.
+DWELL, MOST_BLIND = 1 / 256, 0.005
+
+
+@inlined
+def _obey(timetable: np.ndarray, cursor: int, until: float, z: np.ndarray, modes: np.ndarray) -> int:
+    """A target is a device, or past the devices a source's place in z."""
+    while cursor < len(timetable) and timetable[cursor, TIME] <= until:
+        order, cursor = timetable[cursor], cursor + 1
+        place = int(order[TARGET]) - len(modes)
+        if place < 0:
+            modes[int(order[TARGET])] = int(order[VALUE])
+        else:
+            z[place], z[place + 1] = order[VALUE], order[SLOPE]
+    return cursor
+
+
+@inlined
+def _rates_at(rates: np.ndarray, z: np.ndarray, out: np.ndarray) -> None:
+    for place in range(len(z)):
+        out[place] = dot(rates[place], z)
+
+
+@inlined
+def _shift(disturbances: np.ndarray, rates: np.ndarray, earlier: np.ndarray, sign: float) -> None:
+    for row in range(len(disturbances)):
+        add_to(disturbances[row], earlier, sign * rates[row])
+
+
+@inlined
+def _note_extremes(z: np.ndarray, extremes: np.ndarray) -> None:
+    for place in range(extremes.shape[1]):
+        extremes[0, place], extremes[1, place] = min(extremes[0, place], z[place]), max(extremes[1, place], z[place])
+
+
+@entry
+def sweep(
+    plant_fields: tuple, pool_fields: tuple, log_fields: tuple, timetable: np.ndarray, period: float, section: int,
+    z: np.ndarray, modes: np.ndarray,
+) -> tuple[int, int, np.ndarray, np.ndarray, np.ndarray, bool]:  # fmt: skip
+    """Move z and the modes on by a period, or until a switch takes the turn `section`: 2·device + its new mode.
+
+    Gives how it ended, the log's length, the derivative, each state's extremes, how often each turn was taken,
+    and whether devices had to be held.
+    """
+    plant, pool, log = Plant(*plant_fields), Pool(*pool_fields), Log(*log_fields)
+    states, work, width = plant.states, np.empty((4, len(z))), (plant.states + 3) & ~3
+    disturbances, earlier, extremes = np.zeros((states, width)), np.zeros(width), np.empty((2, states))
+    moved, turns = np.zeros(len(modes), np.int64), np.zeros(2 * len(modes), np.int64)
+    for place in range(states):
+        disturbances[place, place], extremes[0, place], extremes[1, place] = 1.0, z[place], z[place]
+    t, cursor, count, stalled, crossed, ending = 0.0, 0, 0, 0, False, DONE
+    pool.used[STRIDES], blind = 0, 0.0
+    while t < period * (1 - SIMULTANEOUS):
+        cursor = _obey(timetable, cursor, t + SIMULTANEOUS * period, z, modes)
+        slot = settle(plant, pool, z, modes, moved)
+        is_blind = slot == NO_REST or stalled > 10 + 2 * plant.watched
+        if is_blind:
+            slot, blind = slot_of(plant, pool, modes), blind + DWELL * plant.step
+        if slot < 0 or blind > MOST_BLIND * period:
+            ending = SINGULAR if slot < 0 else CHATTERS
+            break
+        if count == len(log.z) or pool.used[STRIDES] > MOST_STRIDES:
+            ending = FULL if count == len(log.z) else RINGS
+            break
+        if crossed:
+            _rates_at(pool.rates[slot], z, work[2])
+            _shift(disturbances, work[2], earlier, 1.0)
+        log.t[count] = t
+        copy_to(log.z[count], z)
+        copy_to(log.modes[count], modes)
+        build_ladder(plant, pool, slot)
+        ladder = pool.rungs[rungs_of(pool, slot)]
+        stop = timetable[cursor, TIME] if cursor < len(timetable) else period
+        moved[:], crossed = 0, False
+        stop = min(stop, t + DWELL * plant.step) if is_blind else stop
+        elapsed, is_event = run_to_event(plant, pool, slot, z, stop - t, is_blind, moved, work)
+        if elapsed > 0:
+            count += 1
+            advance_columns(ladder, plant.step, disturbances, elapsed, DERIVATIVE_DIGITS, work)
+        t = t + elapsed if is_event else stop
+        stalled = stalled + 1 if elapsed < 1e-7 * plant.step else 0
+        _note_extremes(z, extremes)
+        for device in range(plant.watched if is_event else 0):
+            modes[device] += moved[device]
+            if moved[device] and device >= plant.diodes:
+                turns[2 * device + modes[device]] += 1
+                if not crossed:
+                    control, crossed = pool.senses[slot, device], True
+                    _rates_at(pool.rates[slot], z, work[2])
+                    speed = dot(control, work[2])
+                    earlier[:] = 0.0
+                    for row in range(states if speed and elapsed > 0 else 0):
+                        add_to(earlier, disturbances[row], control[row] / speed)
+                    _shift(disturbances, work[2], earlier, -1.0)
+        if section >= 0 and turns[section]:
+            break
+    log.t[count] = t
+    return RINGS if pool.used[STRIDES] > MOST_STRIDES else ending, count, disturbances, extremes, turns, blind > 0

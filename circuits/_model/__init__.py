@@ -1,0 +1,7 @@
+"""What all else stands on: models and their runs, parameters, quantities and compilation."""
+
+from .model import HOURS_PER_YEAR, Band, Findings, Infeasible, Item, Model, Panel, Rating, Response, Review, Run
+
+__all__ = [
+    "HOURS_PER_YEAR", "Band", "Findings", "Infeasible", "Item", "Model", "Panel", "Rating", "Response", "Review", "Run",
+]  # fmt: skip

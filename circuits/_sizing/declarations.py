@@ -1,0 +1,119 @@
+"""What every converter declares and checks in the same way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from circuits import handbook, mission
+from circuits._arrays import same
+from circuits._model import HOURS_PER_YEAR, Findings, Response
+from circuits._model.parameters import choice, declare, number
+from circuits.devices._fitting import fitted
+from circuits.mission import Profile
+from circuits.semiconductors import Device
+from circuits.thermal import Heatsink
+
+COST = Response("cost", "USD", "Price of the parts")
+EFFICIENCY = Response("efficiency", "", "Output over input power", +1)
+T_J = Response("T_j", "°C", "Hottest junction, averaged over a cycle")
+FAILURE_RATE = Response("failure_rate", "per 10^6 h", "MIL-HDBK-217F rate of random failures")
+MTBF = Response("mtbf", "h", "Mean time between failures", +1)
+T_HOT = Response("T_hot", "°C", "Hot spot of the hottest capacitor")
+LIFE = Response("life", "h", "Shortest capacitor life by its law, as new and uncapped", +1)
+SERVICE = (
+    Response("T_j_peak", "°C", "Hottest junction at its peak"),
+    Response("dT_j", "K", "That junction's swing over a cycle"),
+    Response("T_choke", "°C", "Hot spot of the hottest coil; the ambient with none"),
+    Response("life_switch", "h", "Power-cycling life of the worst die", +1),
+    Response("life_fan", "h", "L10 of the fan, if there is one", +1),
+    Response("service_life", "h", "Until a tenth of converters have worn out, with ageing; at most life_cap", +1),
+    Response("volume", "m³", "The parts' bounding volumes"),
+    Response("cost_of_ownership", "USD", "Parts, lost energy and replacements, over the years"),
+)
+LINK = (
+    Response("v_ripple_pp", "V", "Peak-to-peak ripple on the link's capacitance"),
+    Response("i_cap_rms", "A", "RMS current of the link's capacitor bank"),
+    T_HOT,
+)
+CHAIN_RESPONSES = T_HOT, LIFE, T_J, EFFICIENCY, COST, FAILURE_RATE, MTBF, *SERVICE
+HEATSINKS = {"small": 0.5, "medium": 0.3, "large": 0.15}  # K/W; assumptions
+
+
+def diode_file() -> Any:
+    return declare("The diode, from another file than device's", None, record=Device)
+
+
+def gate_voltage() -> Any:
+    return number(None, "V", 1, 30, "Gate voltage of device; unset, that of its switching data")
+
+
+def case_resistance() -> Any:
+    return number(None, "K/W", 0, 100, "Case to heatsink for a half bridge of device; unset, its file's")
+
+
+@dataclass(frozen=True)
+class Chained:
+    """The parameters that all converters have. The defaults of prices and times are assumptions."""
+
+    device: Device | None = declare("Switch and diode, from a transistordatabase or PLECS file", None, record=Device)
+    profile: Profile | str | None = choice(
+        None, ["hot-desert"], "Ambient and load over time; hot-desert is synthetic", record=Profile
+    )
+    T_offset: float = number(0, "K", -50, 100, "Rise of the surroundings above T_amb or the profile")
+    cost_switch: float | None = number(None, "USD", 0, 1e6, "Price of one switch with its diode")
+    cost_capacitor: float | None = number(None, "USD", 0, 1e6, "Price of one link capacitor")
+    cost_choke: float | None = number(None, "USD", 0, 1e6, "Price of one inductor")
+    cost_heatsink: float | None = number(None, "USD", 0, 1e6, "Price of one heatsink")
+    life_cap: float = number(15 * HOURS_PER_YEAR, "h", 1, 1e9, "The longest service life that is believed")
+    years: float = number(10, "years", 0, 100, "Time in service, for the cost of ownership")
+    energy_price: float = number(0.12, "USD/kWh", 0, 100, "Price of lost energy")
+    cooling: str | None = choice(None, ["forced", "natural"], "With a fan or without; unset, the part's own or forced")
+    heatsink_tau: float | None = number(None, "s", 0.1, 1e5, "The heatsink's time constant; unset, from its size")
+    fan_L10: float = number(60e3, "h", 100, 1e7, "The fan's L10 life in air at fan_T_rated")
+    fan_T_rated: float = number(60, "°C", 0, 125, "Air temperature at which fan_L10 holds")
+    cycling_scale: float = number(1, "", 1e-3, 1e3, "The module's power cycles to failure, over the law's")
+    diode: Device | None = diode_file()
+    v_gate: float | None = gate_voltage()
+    R_cs: float | None = case_resistance()
+
+    def _settle(self) -> None:
+        if self.device:
+            vars(self)["device"] = fitted(self.device, self.diode, same(self.v_gate), same(self.R_cs))
+
+
+def ambient(default: float, high: float = 150) -> Any:
+    return number(default, "°C", -55, high, "Ambient temperature, unless a profile gives it")
+
+
+def quality(default: str) -> Any:
+    return choice(default, handbook.QUALITIES, "MIL-HDBK-217F quality level")
+
+
+def environment(default: str) -> Any:
+    return choice(default, handbook.ENVIRONMENTS, "MIL-HDBK-217F environment")
+
+
+def igbt_model(default: str) -> Any:
+    return choice(default, handbook.IGBT_MODELS, "What MIL-HDBK-217F takes an IGBT for")
+
+
+def capacitor_law(default: str | None) -> Any:
+    return choice(default, handbook.CAPACITOR_LAWS, "MIL-HDBK-217F law for the link capacitor")
+
+
+def heatsink(default: str | float | None, meaning: str, sizes: Sequence[str] = ()) -> Any:
+    return declare(meaning, default, unit="K/W", low=1e-3, high=100, choices=tuple(sizes), record=Heatsink)
+
+
+def price(chosen: float | None, otherwise: float) -> float:
+    return otherwise if chosen is None else chosen
+
+
+def profile_of(p: Chained) -> Profile | None:
+    return mission.hot_desert() if isinstance(p.profile, str) else p.profile
+
+
+def note_profile(p: Chained, found: Findings, profile: Profile, T_amb: float) -> None:
+    found.warnings += profile.warnings
+    if profile.T_amb is not None and T_amb != getattr(type(p), "T_amb", T_amb):
+        found.warnings.append("T_amb is not used, because the profile gives the ambient. T_offset shifts it.")

@@ -1,0 +1,1 @@
+"""Stress: from the engine's waveforms to what each part bears."""

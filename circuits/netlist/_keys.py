@@ -1,0 +1,148 @@
+"""The parameters that a netlist has beside its own: how it is run and cooled, and `ELEMENT.key`."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from circuits._model.parameters import Parameter, choice, count, declare, declared, number, unknown_name
+from circuits._model.quantity import split_quantity
+from circuits._sizing import declarations as shared
+from circuits._spice import SWITCHES, Circuit, Element
+from circuits._spice import number as spice_number
+from circuits.capacitors import LIFE_LAWS, Capacitor
+from circuits.magnetics import Choke
+from circuits.semiconductors import Device
+from circuits.thermal import Heatsink
+
+FAMILIES = ("igbt", "mosfet", "rectifier", "schottky")
+
+
+@dataclass(frozen=True)
+class Whole(shared.Chained):
+    engine: str = choice("builtin", ["builtin", "ngspice"], "What solves the circuit")
+    T_amb: float = shared.ambient(40)
+    heatsink: str | float | Heatsink = shared.heatsink("medium", "Of all semiconductors", tuple(shared.HEATSINKS))
+    quality: str = shared.quality("commercial")
+    environment: str = shared.environment("GB")
+    igbt_model: str = shared.igbt_model("mosfet")
+
+
+@dataclass(frozen=True)
+class OnCapacitor:
+    capacitor: str | Capacitor | None = choice(
+        None, ["electrolytic", "film"], "A generic family, or a part, which sets C and V_R", record=Capacitor
+    )
+    V_R: float | None = number(None, "V", 2, 5000, "Rated voltage of one generic can; unset, a fifth over its peak")
+    n_series: int = count(1, 1, 20, "Cans in series")
+    n_parallel: int = count(1, 1, 200, "Strings of cans in parallel")
+    esr: float | None = number(None, "Ω", 0, 100, "Constant ESR of the bank, for its heat", scaled_by="esr_scale")
+    esr_scale: float = number(1, "", 0.1, 20, "Actual over nominal ESR")
+    C_scale: float = number(1, "", 0.1, 10, "Actual over nominal capacitance, in the same cans")
+    coupling: float = number(0.15, "", 0, 1, "Share of the heatsink's rise that reaches its surroundings")
+    life_law: str | None = choice(None, LIFE_LAWS, "Life law; unset, the capacitor's own")
+    B: float | None = number(None, "K", 5, 30, "Kelvin that double the life; unset, the law's")
+    capacitor_law: str | None = shared.capacitor_law(None)
+    cost_capacitor: float | None = number(None, "USD", 0, 1e6, "Price of one can")
+
+
+@dataclass(frozen=True)
+class OnInductor:
+    choke: str | Choke = choice("generic", ["generic"], "Sized for its current, or a part, which sets L", record=Choke)
+    choke_series: int = count(1, 1, 20, "Catalogue chokes in series")
+    choke_parallel: int = count(1, 1, 20, "Catalogue chokes in parallel")
+    L_scale: float = number(1, "", 0.1, 10, "Actual over nominal inductance, in the same choke")
+    cost_choke: float | None = number(None, "USD", 0, 1e6, "Price of one choke")
+
+
+@dataclass(frozen=True)
+class OnSemiconductor:
+    device: str | Device | None = declare(
+        "A generic family or a file; unset, by voltage and frequency", None, choices=FAMILIES, record=Device
+    )
+    V_rated: float | None = number(None, "V", 10, 6500, "Of a generic device; unset, from its peak voltage")
+    I_rated: float | None = number(None, "A", 0.1, 3600, "Of a generic device; unset, from its current")
+    cost_switch: float | None = number(None, "USD", 0, 1e6, "Price of one device")
+    diode: Device | None = shared.diode_file()
+    v_gate: float | None = shared.gate_voltage()
+    R_cs: float | None = shared.case_resistance()
+
+
+@dataclass(frozen=True)
+class OnLoad:
+    role: str | None = choice(None, ["load", "loss", "source"], "What its power counts as, in the efficiency")
+
+
+RECORDS: dict[str, type] = {"c": OnCapacitor, "l": OnInductor, SWITCHES + "d": OnSemiconductor, "rvi": OnLoad}
+KEYS = {name.lower(): (kinds, each) for kinds, record in RECORDS.items() for name, each in declared(record).items()}
+WHOLE = {name.lower(): each for name, each in declared(Whole).items() if name.lower() not in KEYS}
+
+
+@dataclass(frozen=True)
+class Param(Parameter):
+    """A `.param`. Its value may be written as in a study, "4.7 mF", or as in SPICE, "4m7"."""
+
+    @property
+    def limits(self) -> str:
+        return "any number"
+
+    def _from_text(self, text: str) -> float:
+        squeezed = "".join(text.split())
+        if re.fullmatch(r"[\d.]+M", squeezed):
+            raise ValueError(f"{self.name} = {text}: to SPICE, M is milli. Write Meg or m, or add the unit.")
+        try:
+            value, unit = split_quantity(text)
+        except ValueError as error:
+            if (value := spice_number(squeezed)) is None:  # type: ignore[assignment]
+                raise ValueError(f"{self.name}: {error}") from None
+            return value
+        if unit in ("m", "K") or squeezed[-2:] in ("mh", "uh"):
+            return spice_number(squeezed) or value
+        if unit and self.unit and unit != self.unit:
+            raise ValueError(f"{self.name}: {text!r} is in {unit}, where {self.unit} is needed.")
+        return value
+
+
+def takers(circuit: Circuit, kinds: str) -> list[Element]:
+    """The elements of these kinds that can be a part. The windings of a transformer cannot."""
+    coupled = {key for each in circuit.of_kind("k") for key in each.refers}
+    return [each for each in circuit.of_kind(kinds) if not each.owner and each.key not in coupled]
+
+
+def matches(pattern: str, elements: Iterable[Element]) -> list[Element]:
+    """A pattern with no dot matches at any depth."""
+    fits = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern.lower(), maxsplit=4))))
+    return [each for each in elements if fits.fullmatch(each.key if "." in pattern else each.key.rpartition(".")[2])]
+
+
+def element_key(circuit: Circuit, name: str) -> Parameter:
+    pattern, _, key = name.strip().rpartition(".")
+    if key.lower() not in KEYS:
+        raise unknown_name(f"key of {pattern[:60]}", key, [each.name for _, each in KEYS.values()])
+    kinds, parameter = KEYS[key.lower()]
+    able = takers(circuit, kinds)
+    if not matches(pattern, able):
+        if others := matches(pattern, [each for each in circuit.elements.values() if not each.owner]):
+            why = "is a winding of a transformer" if others[0].kind in kinds else "is another kind of element"
+            raise others[0].error(f"{why}, so it takes no {parameter.name}.")
+        if not able:
+            raise ValueError(f"{name[:80]}: {circuit.name} has no element that takes a {parameter.name}.")
+        raise unknown_name(f"element of {circuit.name}", pattern, [each.name for each in able])
+    scaled_by = parameter.scaled_by and f"{pattern}.{parameter.scaled_by}"
+    return replace(parameter, name=f"{pattern}.{parameter.name}", scaled_by=scaled_by)
+
+
+def bindings(circuit: Circuit, names: Iterable[str]) -> dict[str, dict[str, str]]:
+    """For each element's key, the parameter that gives each of its keys. The narrowest pattern wins."""
+    found: dict[str, dict[str, str]] = {}
+    for name in sorted(names, key=lambda each: ("*" not in each, len(each.replace("*", "")), each)):
+        pattern, _, key = name.rpartition(".")
+        for each in matches(pattern, takers(circuit, KEYS[key.lower()][0])) if pattern else ():
+            found.setdefault(each.key, {})[key] = name
+    return found
+
+
+def keys_of(record: type, bound: Mapping[str, str], given: Mapping[str, Any], inherits: bool = True) -> Any:
+    """One element's record. A key that is given without an element holds for all that inherit it."""
+    everywhere = {key: given[key] for key in given.keys() & vars(record)["__dataclass_fields__"].keys() if inherits}
+    return record(**everywhere | {key: given[name] for key, name in bound.items()})
