@@ -1,7 +1,21 @@
 """What all else stands on: models and their runs, parameters, quantities and compilation."""
 
-from .model import HOURS_PER_YEAR, Band, Findings, Infeasible, Item, Model, Panel, Rating, Response, Review, Run
+from .model import (
+    HOURS_PER_YEAR,
+    Band,
+    Disturbed,
+    Findings,
+    Infeasible,
+    Item,
+    Model,
+    Panel,
+    Rating,
+    Response,
+    Review,
+    Run,
+)
 
 __all__ = [
-    "HOURS_PER_YEAR", "Band", "Findings", "Infeasible", "Item", "Model", "Panel", "Rating", "Response", "Review", "Run",
+    "HOURS_PER_YEAR", "Band", "Disturbed", "Findings", "Infeasible", "Item", "Model", "Panel", "Rating", "Response",
+    "Review", "Run",
 ]  # fmt: skip

@@ -21,6 +21,10 @@ class Infeasible(Exception):
     """Physics says no. The message gives the reason."""
 
 
+class Disturbed(ArithmeticError):
+    """Something outside the model stopped its solver: a signal, a full disk or a missing program."""
+
+
 class Response(NamedTuple):
     """One output of a model. `better` is +1 where more is better, and -1 where less is."""
 
@@ -89,6 +93,7 @@ class Findings:
     failed: bool = False
     ratings: list[Rating] = field(default_factory=list)
     review: Callable[[], Review] | None = None
+    disturbed: bool = False
 
     def limit(self, what: str, value: float, rating: float, unit: str) -> None:
         """Flag a part that is used beyond a rating."""
@@ -145,6 +150,11 @@ class Run:
     _declared: Sequence[Response] = field(default=(), repr=False, compare=False)
 
     @property
+    def was_disturbed(self) -> bool:
+        """It failed for a cause outside the model, so the same point may succeed another time."""
+        return self._findings.disturbed
+
+    @property
     def part_lives(self) -> dict[str, float]:
         """The service life in hours if only this kind of part wore out, shortest first. It is not capped."""
         return dict(sorted(self._findings.part_lives.items(), key=lambda each: each[1]))
@@ -194,7 +204,7 @@ def _attempt(found: Findings, work: Callable[..., Any], *arguments: Any) -> Any:
     except Infeasible as reason:
         found.overstress.append(str(reason))
     except ArithmeticError as error:
-        found.failed, found.overstress = True, [str(error)]
+        found.failed, found.disturbed, found.overstress = True, isinstance(error, Disturbed), [str(error)]
     return None
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from circuits import chain
 from circuits._engine import Trace
-from circuits._model import Findings, Infeasible
+from circuits._model import Disturbed, Findings, Infeasible
 from circuits._sizing.families import cooling_of, service_of
 from circuits._spice import Element, at
 from circuits._stress.charts import MOST_PANELS, spectrum_panel
@@ -112,6 +112,8 @@ class Assembly:
         shrunk = {each.key: self.replaced[each.key] * part.bank.can.aged(1.0)[1] for each, part in self.banks.items()}
         try:
             return self.binding.aged_simulation.trace(values, self.replaced | shrunk) if shrunk else None
+        except Disturbed:
+            raise
         except (Infeasible, ArithmeticError):
             self.found.warn(True, NO_AGED_STATE)
             return None
