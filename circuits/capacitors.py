@@ -1,15 +1,13 @@
 """Capacitors: ESR against frequency and temperature, the generic families, banks, hot spot and life."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from . import cost, wearout
-from ._arrays import least, many, most, plain, root, stated, trailing
+from ._model.arrays import Values, plain
 from .thermal import HeatSource
 
 __all__ = ["FREQUENCIES", "Bank", "Capacitor", "esr_table", "generic_electrolytic", "generic_film"]
@@ -17,7 +15,7 @@ __all__ = ["FREQUENCIES", "Bank", "Capacitor", "esr_table", "generic_electrolyti
 FREQUENCIES = 2000 * 2.0 ** (np.arange(-40, 37) / 4)  # Hz, 2 Hz to 1 MHz; ESR tables and spectra share these
 TEMPERATURES = tuple(float(T) for T in range(-60, 161, 10))
 LIFE_LAWS = ("paper", "ten-kelvin")
-_FREQUENCIES = FREQUENCIES.tolist()
+_PLACES = np.arange(len(FREQUENCIES), dtype=float)
 _T = np.array(TEMPERATURES)[:, None]
 
 # The generic electrolytic's ESR·C at 400 V, in seconds: foil and tabs, an electrolyte that conducts better
@@ -36,18 +34,23 @@ _END_OF_LIFE = (3.0, 0.7), (1.5, 0.95)
 _MOST_RISE, _MOST_MULTIPLIER = (50.0, 20.0), 3.0
 
 
-def _place(x: Any, nodes: Sequence[float]) -> tuple[Any, Any]:
-    """The node below x and the share of the way to the next, held at the ends. np.interp is slow for one number."""
-    known: Any = np.array(nodes) if many(x) else nodes
-    below = least(most((known.searchsorted(x, "right") if many(x) else bisect_right(known, x)) - 1, 0), len(nodes) - 2)
-    return below, least(most((x - known[below]) / (known[below + 1] - known[below]), 0.0), 1.0)
+def _place(x: Values, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The node below x and the share of the way to the next, held at the ends."""
+    position = np.interp(x, nodes, _PLACES[: len(nodes)])
+    below = np.fmin(position, len(nodes) - 2).astype(int)
+    return below, position - below
 
 
-def _between(table: np.ndarray, x: Any, nodes: Sequence[float], axes: int) -> Any:
-    """Along the first of a table's so many axes. With one axis more, it holds a table for each of many cans."""
-    (below, share), cans = _place(x, nodes), (np.arange(len(table)),) * (table.ndim - axes)
-    low, high = table[*cans, below], table[*cans, below + 1]
-    return plain(low + trailing(share, axes - 1) * (high - low))
+def _at_temperature(esr: np.ndarray, T: Values) -> np.ndarray:
+    """An ESR table's row, or that of each table in a batch."""
+    (row, up), cans = _place(T, _T[:, 0]), tuple(map(np.arange, esr.shape[:-2]))
+    return np.asarray(esr[*cans, row] + up[..., None] * (esr[*cans, row + 1] - esr[*cans, row]))
+
+
+def _at_frequency(esr: np.ndarray, f: Values) -> np.ndarray:
+    """From what _at_temperature gives."""
+    (column, up), cans = _place(f, FREQUENCIES), tuple(map(np.arange, esr.shape[:-1]))
+    return np.asarray(esr[*cans, column] + up * (esr[*cans, column + 1] - esr[*cans, column]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,35 +86,38 @@ class Capacitor:
     @property
     def ripple_limit(self) -> float:
         """The most RMS current at f_rated, however cool the air is."""
-        if not stated(self.rated_rise):
-            return self.I_rated
-        headroom = root(_MOST_RISE[self.kind == "film"] / self.rated_rise)
-        return self.I_rated * least(most(headroom, 1.02), _MOST_MULTIPLIER)
+        headroom = np.sqrt(_MOST_RISE[self.kind == "film"] / np.maximum(self.rated_rise, 1e-9))
+        return plain(self.I_rated * np.where(self.rated_rise, headroom.clip(1.02, _MOST_MULTIPLIER), 1.0))
 
-    def aged(self, damage: Any) -> tuple[Any, Any]:
-        """ESR and C over their new values, once this share of the life is used.
+    def aged(self, damage: Values) -> tuple[Values, Values]:
+        """ESR and C over their new values, once the share `damage` of the life is used.
 
-        That ESR grows exponentially and C falls linearly to the limits is an assumption.
+            ESR = esr_end^damage        C = 1 − (1 − C_end) · damage
+
+        That ESR grows exponentially and C falls linearly to the maker's limits is an assumption.
         """
         esr_end, C_end = _END_OF_LIFE[self.kind == "film"]
         esr_end = esr_end if self.esr_end is None else self.esr_end
         C_end = C_end if self.C_end is None else self.C_end
         return esr_end**damage, 1 - (1 - C_end) * damage
 
-    def esr_at(self, f: float, T: float) -> float:
-        """Ω at frequency f (Hz) and hot spot T (°C)."""
-        return _between(_between(self.esr, T, TEMPERATURES, 2), f, _FREQUENCIES, 1)
+    def esr_at(self, f: Values, T: Values) -> float:
+        """Ω at frequency f (Hz) and hot spot T (°C): linear between the table's entries, and constant beyond them."""
+        return plain(_at_frequency(_at_temperature(self.esr, T), f))
 
     def doubling(self, law: str | None = None, B: float | None = None) -> float:
         """The kelvin that halve or double the life: B if it is given, else the law's own."""
         return B if B is not None else 12.0 if (law or self.law) == "paper" else 10.0
 
-    def life_at(self, T_hot: Any, V: Any, law: str | None = None, B: float | None = None) -> Any:
-        """Hours at this hot spot and voltage, by the part's own law unless another is named."""
+    def life_at(self, T_hot: Values, V: Values, law: str | None = None, B: float | None = None) -> Values:
+        """Hours at a hot spot T_hot (°C) and V volts, by the part's own law unless another is named.
+
+        The law "paper" is wearout.life_linear_voltage, and "ten-kelvin" is wearout.life_ten_kelvin. By the latter,
+        running below half the rated voltage adds no life (an assumption).
+        """
         B = self.doubling(law, B)
         if (law or self.law) == "paper":
             return wearout.life_linear_voltage(T_hot, V / self.V_R, self.life, self.T_rated, B)
-        # Makers give no credit for running below half the rated voltage (an assumption).
         stress = np.maximum(V / self.V_R, 0.5)
         return wearout.life_ten_kelvin(T_hot, stress, self.life, self.T_rated, self.voltage_exponent, B)
 
@@ -160,31 +166,36 @@ def generic_volume(kind: str, C: float, V_R: float) -> float:
 
 def _can(box: float) -> tuple[float, float]:
     """Diameter and thermal resistance of a can 1.7 diameters tall, or taller once it is 90 mm wide."""
-    diameter = least((box / 1.7) ** (1 / 3), 0.09)
+    diameter = plain(np.minimum((box / 1.7) ** (1 / 3), 0.09))
     return diameter, can_resistance(diameter, box / diameter**2)
 
 
 def generic_electrolytic(C: float, V_R: float) -> Capacitor:
-    """A screw-terminal can of any size. Assumptions: 136 cm³/mF at 450 V, growing as V_R^1.5; vents at 105 °C."""
+    """A screw-terminal can of C farads, rated V_R volts.
+
+        ESR = √(400 V / V_R) / C · (20 µs + 45 µs · exp((20 °C − T) / 35 K) + 0.02 / 2π · max(1/f − 1/2 kHz, 0))
+
+    Its life follows from its diameter, by Calleja et al. (2012), Table I. Assumptions: that ESR; 136 cm³/mF at 450 V,
+    growing as V_R^1.5; and that it vents at 105 °C.
+    """
     diameter, R_th = _can(generic_volume("electrolytic", C, V_R))
-    esr = _ELECTROLYTIC * trailing(root(400 / V_R) / C, 2)
-    life = _between(_BASE_LIVES, diameter, _DIAMETERS, 1)
-    return Capacitor(
-        "generic electrolytic", "electrolytic", C, V_R, esr, R_th, life, 85.0, 105.0, cost.electrolytic(C, V_R), "paper"
-    )
+    esr = np.multiply.outer(np.sqrt(400 / V_R) / C, _ELECTROLYTIC)
+    life, price = plain(np.interp(diameter, _DIAMETERS, _BASE_LIVES)), cost.electrolytic(C, V_R)
+    return Capacitor("generic electrolytic", "electrolytic", C, V_R, esr, R_th, life, 85.0, 105.0, price, "paper")
 
 
 def generic_film(C: float, V_R: float) -> Capacitor:
-    """A polypropylene link capacitor of any size.
+    """A polypropylene link capacitor of C farads, rated V_R volts.
 
-    Assumptions: 1.2 cm³/µF at 700 V, growing as V_R²; 1 mΩ plus 0.1 µs/C in series; tan δ = 0.0002;
-    100,000 h at a 70 °C hot spot with a voltage exponent of 7; at most 105 °C.
+        ESR = 1 mΩ + (0.1 µs + 0.0002 / 2πf) / C
+
+    Assumptions: that ESR; 1.2 cm³/µF at 700 V, growing as V_R²; 100,000 h at a 70 °C hot spot with a voltage
+    exponent of 7; and at most 105 °C.
     """
     R_th = _can(generic_volume("film", C, V_R))[1] * _SURFACE_COOLING / FILM_COOLING
-    esr = 1e-3 + (1e-7 + 2e-4 / (2 * np.pi * FREQUENCIES)) / trailing(C, 2) + 0 * _T
-    return Capacitor(
-        "generic film", "film", C, V_R, esr, R_th, 100e3, 70.0, 105.0, cost.film(C, V_R), voltage_exponent=7.0
-    )
+    esr = 1e-3 + (1e-7 + 2e-4 / (2 * np.pi * FREQUENCIES)) / np.asarray(C)[..., None, None] + 0 * _T
+    price = cost.film(C, V_R)
+    return Capacitor("generic film", "film", C, V_R, esr, R_th, 100e3, 70.0, 105.0, price, voltage_exponent=7.0)
 
 
 @dataclass(frozen=True)
@@ -210,6 +221,6 @@ class Bank:
 
     def equivalent_ripple(self, spectrum: np.ndarray) -> float:
         """The RMS current at the rating's frequency that would heat one can as this spectrum does."""
-        esr = _between(self.can.esr, self.can.T_rated, TEMPERATURES, 2)
+        esr = _at_temperature(self.can.esr, self.can.T_rated)
         watts = (esr * spectrum).sum(axis=-1)
-        return root(watts / _between(esr, self.can.f_rated, _FREQUENCIES, 1)) / self.parallel
+        return plain(np.sqrt(watts / _at_frequency(esr, self.can.f_rated)) / self.parallel)

@@ -126,6 +126,6 @@ def _rise(can: Capacitor, ripple: Mapping[float, float], T: float) -> float:
 def _ageing(can: Capacitor, ripple: Mapping[float, float], T_amb: float) -> float:
     """Its life at the rated point as its ESR grows, over its life as new."""
     ages, rises = np.linspace(0, 1, 9), [can.rated_rise]
-    for growth in can.aged(ages[1:])[0].tolist():
+    for growth in np.asarray(can.aged(ages[1:])[0]).tolist():
         rises.append(growth * _rise(can, ripple, T_amb + growth * _rise(can, ripple, T_amb + rises[-1])))
     return float(np.trapezoid(2 ** ((can.rated_rise - np.array(rises)) / can.doubling()), ages))

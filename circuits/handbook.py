@@ -1,16 +1,18 @@
 """MIL-HDBK-217F failure rates, per 10^6 hours. Temperatures are in °C and may be arrays.
 
 `stress` is applied over rated voltage. `quality` and `environment` are names, or the factor itself.
+π_Q and π_E are their factors, and π_T(A) = exp(−A · (1/(T + 273) − 1/298)).
 docs/reliability.md says what each table was checked against.
 """
 
 import math
 import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ._model.arrays import Values
 from ._model.parameters import unknown_name
 
 __all__ = ["ENVIRONMENTS", "bjt", "capacitor", "diode", "igbt", "inductor", "mosfet", "parts_count"]
@@ -97,7 +99,7 @@ def _check_level(kind: str, quality: str | float) -> None:
         )
 
 
-def _pi_T(T: Any, activation: float) -> Any:
+def _pi_T(T: Values, activation: float) -> Values:
     """The handbook's Arrhenius factor; `activation` is in kelvin."""
     return math.e ** (-activation * (1 / (T + 273) - 1 / 298))
 
@@ -107,29 +109,35 @@ def _semiconductor(quality: str | float, environment: str | float) -> float:
 
 
 def mosfet(
-    T_j: Any, P_rated: float = 250.0, quality: str | float = "commercial", environment: str | float = "GB"
-) -> Any:
-    """Section 6.4, a power FET. P_rated is the rated output power in W."""
+    T_j: Values, P_rated: float = 250.0, quality: str | float = "commercial", environment: str | float = "GB"
+) -> Values:
+    """Section 6.4, a power FET at a junction temperature T_j: λ = 0.012 · π_T(1925 K) · π_A · π_Q · π_E.
+
+    π_A rises in steps from 0.7 to 10 with P_rated, the rated output power in W.
+    """
     pi_A = 10 if P_rated >= 250 else 8 if P_rated >= 50 else 4 if P_rated >= 5 else 2 if P_rated >= 2 else 0.7
     return 0.012 * pi_A * _semiconductor(quality, environment) * _pi_T(T_j, 1925)
 
 
 def bjt(
-    T_j: Any, stress: Any, P_rated: float, quality: str | float = "commercial", environment: str | float = "GB"
-) -> Any:
-    """Section 6.3, a switching bipolar transistor."""
+    T_j: Values, stress: Values, P_rated: float, quality: str | float = "commercial", environment: str | float = "GB"
+) -> Values:
+    """Section 6.3, a switching bipolar transistor at a junction temperature T_j, rated P_rated watts.
+
+    λ = 0.00074 · π_T(2114 K) · 0.7 · P_rated^0.37 · 0.045 exp(3.1 stress) · π_Q · π_E
+    """
     pi_R, pi_S = max(P_rated, 0.1) ** 0.37, 0.045 * math.e ** (3.1 * stress)
     return 0.00074 * 0.7 * pi_R * pi_S * _semiconductor(quality, environment) * _pi_T(T_j, 2114)
 
 
 def igbt(
-    T_j: Any,
-    stress: Any,
+    T_j: Values,
+    stress: Values,
     P_rated: float,
     model: str = "mosfet",
     quality: str | float = "commercial",
     environment: str | float = "GB",
-) -> Any:
+) -> Values:
     """The handbook has no IGBT. Take it as a "mosfet" (Alavi), a "bjt" (Saridakis) or "both" in series (Kwak)."""
     if model not in IGBT_MODELS:
         raise unknown_name("IGBT model", model, IGBT_MODELS)
@@ -138,30 +146,38 @@ def igbt(
 
 
 def diode(
-    T_j: Any,
-    stress: Any,
+    T_j: Values,
+    stress: Values,
     kind: str = "fast-recovery",
     quality: str | float = "commercial",
     environment: str | float = "GB",
-) -> Any:
-    """Section 6.1, metallurgically bonded. `kind` is general, switching, rectifier or fast-recovery."""
+) -> Values:
+    """Section 6.1, a metallurgically bonded diode at a junction temperature T_j.
+
+        λ = λ_b · π_T(3091 K) · π_S · π_Q · π_E        π_S = stress^2.43, and 0.054 up to a stress of 0.3
+
+    λ_b is that of the `kind`: general, switching, rectifier or fast-recovery.
+    """
     pi_S = 0.054 * (stress <= 0.3) + stress**2.43 * (stress > 0.3)
     return _pi("diode", _DIODES, kind) * pi_S * _semiconductor(quality, environment) * _pi_T(T_j, 3091)
 
 
 def capacitor(
-    T: Any,
-    stress: Any,
+    T: Values,
+    stress: Values,
     C: float,
     law: str = "aluminium-notice-2",
     T_rated: float = 85.0,
     quality: str | float = "commercial",
     environment: str | float = "GB",
-) -> Any:
+) -> Values:
     """Section 10, for C farads at an ambient T.
 
-    The original laws are aluminium-dry, aluminium-oxide, film and paper; they use T_rated.
-    Notice 2 replaced them with aluminium-notice-2 and film-notice-2.
+        original:  λ = λ_0 · ((stress / S_0)^s + 1) · exp(h · ((T + 273) / (T_rated + 273))^t) · a C^c · π_Q · π_E
+        Notice 2:  λ = λ_b · π_T(E_a / k) · C^c · ((stress / 0.6)^5 + 1) · π_Q · π_E
+
+    There C is in µF, and the constants are the law's. The original laws are aluminium-dry, aluminium-oxide, film and
+    paper. Notice 2 replaced them with aluminium-notice-2 and film-notice-2.
     """
     if law in _NOTICE_2:
         base, energy, exponent = _NOTICE_2[law]
@@ -178,14 +194,19 @@ def capacitor(
     )
 
 
-def inductor(T_hot: Any, quality: str | float = "commercial", environment: str | float = "GB") -> Any:
-    """Section 11.2 of Notice 2, a fixed coil. Its hot spot is the ambient plus 1.1 times the mean rise."""
+def inductor(T_hot: Values, quality: str | float = "commercial", environment: str | float = "GB") -> Values:
+    """Section 11.2 of Notice 2, a fixed coil: λ = 0.00003 · π_T(0.11 eV / k) · π_Q · π_E.
+
+    Its hot spot T_hot is the ambient plus 1.1 times the mean rise.
+    """
     factors = _pi("quality", _INDUCTOR_Q, quality) * _pi("environment", _INDUCTOR_E, environment)
     return 0.00003 * factors * _pi_T(T_hot, 0.11 / BOLTZMANN)
 
 
 def parts_count(parts: Mapping[str, int], quality: str | float = "commercial", environment: str = "GB") -> float:
     """Appendix A of the original handbook: the rate of so many parts of each kind, with no stresses known.
+
+        λ = Σ quantity · λ_g · π_Q        λ_g is the kind's generic rate in that environment
 
     The kinds are mosfet, bjt, fast-recovery, rectifier, aluminium-oxide, aluminium-dry, film and inductor.
     """

@@ -7,9 +7,10 @@ ambients and interpolated, so a year of minutes needs no more solutions than a y
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 import numpy as np
+
+from ._model.arrays import Values
 
 __all__ = ["History", "Profile", "follow", "hot_desert"]
 
@@ -65,20 +66,20 @@ def hot_desert() -> Profile:
 class History:
     """Each result of the loop for each sample, with "ambient" and "load". Without a profile they are numbers."""
 
-    values: Mapping[str, Any]
+    values: Mapping[str, Values]
     hours: np.ndarray | None = None
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> Values:
         return self.values[name]
 
-    def mean(self, value: Any) -> float:
+    def mean(self, value: Values) -> float:
         """The average over time."""
         if self.hours is None or np.ndim(value) == 0:
             return float(value)
-        return float((value * self.hours).sum() / self.hours.sum())
+        return float(np.sum(value * self.hours) / self.hours.sum())
 
     def peak(self, name: str) -> float:
-        return self.values[name] if self.hours is None else float(np.max(self.values[name]))
+        return float(np.max(self.values[name]))
 
 
 def grid_of(values: np.ndarray, nodes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -9,11 +9,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._model.arrays import Values, plain
 from .thermal import Foster, HeatSource
 
 __all__ = ["Device", "Die", "generic_igbt", "linear_device", "sinusoidal_duty"]
@@ -138,7 +139,12 @@ class Device:
 
 
 def sinusoidal_duty(device: Device, I_peak: float, m: float, cos_phi: float, f_PWM: float) -> np.ndarray:
-    """One switch position of a sine-modulated leg. A negative power factor makes the leg a rectifier."""
+    """One switch position of a sine-modulated leg, averaged over the angle θ of its output.
+
+        i = I_peak · sin(θ − φ)        on for (1 + m · sin θ) / 2 of the time, and switched at f_PWM
+
+    I_peak is in A and f_PWM in Hz. A negative power factor cos_phi makes the leg a rectifier.
+    """
     i = I_peak * np.sin(ANGLES - math.acos(cos_phi))
     on = (1 + m * np.sin(ANGLES)) / 2
     return device.duty(i, on * (i > 0), on * (i < 0), f_PWM * (i > 0), f_PWM * (i < 0))
@@ -231,7 +237,8 @@ def generic_schottky(V_rated: float, I_rated: float) -> Device:
     )  # fmt: skip
 
 
-def rectifier_heat(count: int, I_rated: float, i_mean: Any, i_rms: Any) -> HeatSource:
+def rectifier_heat(count: int, I_rated: float, i_mean: Values, i_rms: Values) -> HeatSource:
     """Line-frequency diodes. Assumptions: 0.85 V falling 1.5 mV/K, 0.35 V more at I_rated, 45 K·A/W to the case."""
     ohmic = 0.35 / I_rated * i_rms**2
-    return HeatSource("rectifier", count, 45 / I_rated, (25, 125), (0.85 * i_mean + ohmic, 0.7 * i_mean + 1.3 * ohmic))
+    watts = plain(0.85 * i_mean + ohmic), plain(0.7 * i_mean + 1.3 * ohmic)
+    return HeatSource("rectifier", count, 45 / I_rated, (25, 125), watts)

@@ -44,7 +44,9 @@ class Fan:
 def heatsink_resistance(length: float, perimeter: float, air_speed: float) -> float:
     """K/W of a forced-air extrusion, from its length (m), profile perimeter (m) and air speed (m/s).
 
-    Alavi et al. (2017), Table 1 and equation 32, which are in inches and hundreds of feet a minute.
+        R_th = 91.6 / (perimeter · √(length · air_speed))
+
+    That is Table 1 and equation 32 of Alavi et al. (2017), in inches and hundreds of feet a minute.
     """
     inch, hundred_fpm = 0.0254, 0.508
     return 91.6 / math.sqrt(length / inch * air_speed / hundred_fpm) / (perimeter / inch)
@@ -87,6 +89,8 @@ def settle(source: HeatSource, T_base: float) -> tuple[float, float, float]:
 
 def steady(sources: Sequence[HeatSource], R_shared: float, T_amb: float) -> Steady:
     """Parts on one node that is R_shared (K/W) from ambient. Raises Infeasible on thermal runaway.
+
+        T = T_shared + R_th · P(T) for each part        T_shared = T_amb + R_shared · Σ count · P(T)
 
     For separate heatsinks, call it once for the parts on each.
     """
@@ -158,7 +162,7 @@ class Foster:
     tau: Sequence[float]
 
     def impedance(self, t: ArrayLike) -> np.ndarray:
-        """Z_th(t) in K/W."""
+        """Z_th(t) = Σ R · (1 − exp(−t / tau)) in K/W, at t seconds."""
         return -np.expm1(-np.asarray(t, float)[..., None] / np.asarray(self.tau)) @ np.asarray(self.R)
 
     def transient(self, power: ArrayLike, dt: float) -> np.ndarray:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import lru_cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 import rainflow
 from numpy.typing import ArrayLike
 
-from ._arrays import least, many
+from ._model.arrays import Values, plain
 from .handbook import BOLTZMANN
 
 __all__ = [
@@ -20,30 +20,44 @@ __all__ = [
 MAX_SAMPLES = 2_000_000
 
 
-def life_linear_voltage(T_hot: Any, stress: Any, L_B: Any, T_M: Any = 85.0, B: Any = 12.0) -> Any:
+def life_linear_voltage(T_hot: Values, stress: Values, L_B: Values, T_M: Values = 85.0, B: Values = 12.0) -> Values:
     """An electrolytic's life in hours, by Calleja et al. (2012), equations 1 to 3.
 
-    T_hot is the hot spot (°C) and `stress` applied over rated voltage. L_B is the life at the rated hot
-    spot T_M, and life doubles for every B kelvin below it. The paper does not state B; 12 is an assumption.
+        L = L_B · (4.3 − 3.3 stress) · 2^((T_M − T_hot) / B)
+
+    T_hot is the hot spot (°C) and `stress` applied over rated voltage. L_B is the life (h) at the rated hot spot
+    T_M (°C). The paper does not state B, the kelvin that double the life; 12 is an assumption.
     """
     return L_B * (4.3 - 3.3 * stress) * 2.0 ** ((T_M - T_hot) / B)
 
 
-def life_ten_kelvin(T_hot: Any, stress: Any, L_0: Any, T_0: Any, n: Any = 3.0, B: Any = 10.0) -> Any:
-    """A capacitor's life in hours, by Chen et al. (2021), equation 5, which gives n = 3 for electrolytics."""
+def life_ten_kelvin(
+    T_hot: Values, stress: Values, L_0: Values, T_0: Values, n: Values = 3.0, B: Values = 10.0
+) -> Values:
+    """A capacitor's life in hours, by Chen et al. (2021), equation 5, which gives n = 3 for electrolytics.
+
+        L = L_0 · stress^−n · 2^((T_0 − T_hot) / B)
+
+    T_hot is the hot spot (°C) and `stress` applied over rated voltage. L_0 is the life (h) at the rated hot spot
+    T_0 (°C), and B the kelvin that double it.
+    """
     return L_0 * 2.0 ** ((T_0 - T_hot) / B) * stress**-n
 
 
-def coffin_manson(delta_T: Any, alpha: Any, m: Any) -> Any:
-    """Cycles to failure at a temperature range delta_T (K), by Chen et al. (2021), equation 3."""
+def coffin_manson(delta_T: Values, alpha: Values, m: Values) -> Values:
+    """Cycles to failure, N = alpha · delta_T^−m, at a range of delta_T kelvin. Chen et al. (2021), equation 3."""
     return alpha * delta_T**-m
 
 
-def scheuermann(delta_T: Any, T_mean: Any, t_on: Any, diode: bool = False, aspect_ratio: float = 0.31) -> Any:
+def scheuermann(
+    delta_T: Values, T_mean: Values, t_on: Values, diode: bool = False, aspect_ratio: float = 0.31
+) -> Values:
     """A die's power cycles to failure, by the SKiM63 model of Scheuermann, Schmidt and Newman (PEMD 2014).
 
-    delta_T is the junction's swing (K), T_mean the middle of it (°C) and t_on the heating time (s). The bond
-    wires' height over length was tested from 0.19 to 0.42; its default is an assumption.
+        N = 3.4368e14 · ΔT^−4.923 · ar^(1.942 − 0.009012 ΔT) · (1.434 + t_on^−1.208) / 2.434 · exp(0.06606 eV / kT)
+
+    A diode has 0.6204 of that. delta_T is the junction's swing (K), T_mean the middle of it (°C) and t_on the heating
+    time (s). The bond wires' height over length, ar, was tested from 0.19 to 0.42; its default is an assumption.
     """
     swing = 3.4368e14 * delta_T**-4.923 * aspect_ratio ** (1.942 - 9.012e-3 * delta_T)
     heating = (1.434 + t_on**-1.208) / (1.434 + 1)
@@ -51,16 +65,18 @@ def scheuermann(delta_T: Any, T_mean: Any, t_on: Any, diode: bool = False, aspec
     return swing * heating * arrhenius * (0.6204 if diode else 1.0)
 
 
-def within_scheuermanns_tests(delta_T: Any, T_mean: Any, t_on: Any) -> Any:
+def within_scheuermanns_tests(delta_T: Values, T_mean: Values, t_on: Values) -> bool | np.ndarray:
     """The range of swings is an assumption: the narrower of the two that are quoted for the model."""
     return (delta_T >= 64) & (delta_T <= 113) & (T_mean >= 32.5) & (T_mean <= 122) & (t_on >= 0.07) & (t_on <= 63)
 
 
-def fan_life(T_air: Any, L10: Any = 60e3, T_rated: Any = 60.0, doubling: Any = 15.0) -> Any:
+def fan_life(T_air: Values, L10: Values = 60e3, T_rated: Values = 60.0, doubling: Values = 15.0) -> Values:
     """Hours until a tenth of fans have failed, in air at T_air (°C).
 
-    L10 holds at T_rated, and doubles for every `doubling` kelvin below it. The defaults are what Sanyo Denki
-    states for its 9RA ball-bearing fans.
+        L = L10 · 2^((T_rated − T_air) / doubling)
+
+    L10 (h) holds at T_rated (°C), and `doubling` is in K. The defaults are what Sanyo Denki states for its 9RA
+    ball-bearing fans.
     """
     return L10 * 2.0 ** ((T_rated - T_air) / doubling)
 
@@ -87,7 +103,10 @@ def count_cycles(series: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
 
 
 def miner(series: ArrayLike, alpha: float, m: float) -> float:
-    """The share of its life that a temperature history takes from a part: rainflow, Coffin-Manson and Miner."""
+    """The share of its life that a history of temperatures (°C) takes from a part, by Miner's rule.
+
+    It is Σ count / N over the cycles of count_cycles, where N is coffin_manson(range, alpha, m).
+    """
     ranges, counts = count_cycles(series)
     return float(np.sum(counts * ranges**m) / alpha)
 
@@ -98,7 +117,7 @@ def _normals(seed: int, rows: int, samples: int) -> np.ndarray:
 
 
 def monte_carlo(
-    law: Callable[..., Any], nominal: Mapping[str, float], sigma: float, samples: int, seed: int = 0
+    law: Callable[..., Values], nominal: Mapping[str, float], sigma: float, samples: int, seed: int = 0
 ) -> np.ndarray:
     """law(**values) for `samples` parts. Each value is normal about its nominal, with relative deviation sigma."""
     if not 1 <= samples <= MAX_SAMPLES:
@@ -114,13 +133,18 @@ class Weibull(NamedTuple):
     scale: float
 
 
-def weibull_through(life: Any, failed: Any, shape: float, quantity: Any = 1) -> Weibull:
-    """The first failure among `quantity` like parts, of which the share `failed` has failed by `life`."""
-    return Weibull(shape, life / (-quantity * np.log1p(-failed)) ** (1 / shape))
+def weibull_through(life: Values, failed: Values, shape: float, quantity: Values = 1) -> Weibull:
+    """The first failure among `quantity` like parts, of which the share `failed` has failed by `life`.
+
+    scale = life / (−quantity · ln(1 − failed))^(1 / shape), in the unit of `life`.
+    """
+    return Weibull(shape, plain(life / (-quantity * np.log1p(-failed)) ** (1 / shape)))
 
 
-def renewals(part: Weibull, t: Any) -> Any:
+def renewals(part: Weibull, t: Values) -> Values:
     """How often a part is expected to be replaced by time t, if each failed one is replaced by a new one.
+
+        max(F(t), t/μ + (σ²/μ² − 1) / 2)        μ and σ are the mean and deviation of its life
 
     It is the larger of the first failure's probability and the renewal function's asymptote, which is within
     0.1 of a replacement for shapes from 1 to 5.
@@ -149,27 +173,23 @@ def fit_weibull(lives: ArrayLike) -> Weibull:
     return Weibull(float(shape), float(longest * (total / values.size) ** (1 / shape)))
 
 
-def unreliability(parts: Iterable[Weibull], t: ArrayLike) -> Any:
-    """The probability that at least one of the parts has failed by time t."""
+def unreliability(parts: Iterable[Weibull], t: ArrayLike) -> Values:
+    """The probability that at least one of the parts has failed by time t: 1 − exp(−Σ (t / scale)^shape)."""
     with np.errstate(over="ignore"):
         return -np.expm1(-sum((np.asarray(t, float) / part.scale) ** part.shape for part in parts))
 
 
-def b_life(parts: Iterable[Weibull], fraction: float) -> Any:
-    """The time by which this fraction of such series systems has failed: 0.1 gives B10. The scales may be arrays."""
-    parts, hazard = list(parts), -math.log1p(-fraction)
-    exp, log, anywhere = (
-        (np.exp, np.log, np.any) if many(*(scale for _, scale in parts)) else (math.exp, math.log, bool)
-    )
-    logs = [(shape, log(scale)) for shape, scale in parts]
-    log_t = least(*(log_scale + math.log(hazard) / shape for shape, log_scale in logs))
+def b_life(parts: Iterable[Weibull], fraction: float) -> float:
+    """The time at which the parts' `unreliability` is this fraction: 0.1 gives B10. The scales may be arrays."""
+    hazard, logs = -math.log1p(-fraction), [(shape, np.log(scale)) for shape, scale in parts]
+    log_t = reduce(np.minimum, (log_scale + math.log(hazard) / shape for shape, log_scale in logs))
     for _ in range(100):  # Newton from above, on the logarithm of the summed hazards, which is convex
         total = slope = 0.0
         for shape, log_scale in logs:
-            each = exp(shape * (log_t - log_scale))
+            each = np.exp(shape * (log_t - log_scale))
             total, slope = total + each, slope + each * shape
-        change = log(total / hazard) * total / slope
-        if not anywhere(moves := change >= 1e-13):
+        change = np.log(total / hazard) * total / slope
+        if not (moves := change >= 1e-13).any():
             break
         log_t = log_t - change * moves
-    return exp(log_t)
+    return plain(np.exp(log_t))

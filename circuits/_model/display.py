@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
 
 import numpy as np
+
+from .findings import Panel
 
 COLOURS, MOST_POINTS = ("#1f4e79", "#d95f02", "#1b9e77", "#777777"), 1500
 
@@ -20,7 +21,7 @@ def _text(x: float, y: float, words: str, anchor: str = "start", colour: str = "
     return f'<text x="{x}" y="{y}" font-size="11" text-anchor="{anchor}" fill="{colour}">{escape(words)}</text>'
 
 
-def sketch(panel: Any) -> str:
+def sketch(panel: Panel) -> str:
     """Of a Panel of lines or stems, with the ends of its axes."""
     series = {name: np.array(points, float) for name, points in panel.series.items()}
     every = np.hstack([np.zeros((2, int(panel.kind == "stem"))), *series.values()])

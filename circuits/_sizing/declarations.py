@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from circuits import handbook, mission
-from circuits._arrays import same
-from circuits._model import HOURS_PER_YEAR, Findings, Response
+from circuits import handbook
+from circuits._model import HOURS_PER_YEAR, Response
 from circuits._model.parameters import choice, declare, number
 from circuits.devices._fitting import fitted
 from circuits.mission import Profile
@@ -76,9 +75,10 @@ class Chained:
     v_gate: float | None = gate_voltage()
     R_cs: float | None = case_resistance()
 
-    def _settle(self) -> None:
-        if self.device:
-            vars(self)["device"] = fitted(self.device, self.diode, same(self.v_gate), same(self.R_cs))
+    @property
+    def fitted_device(self) -> Device | None:
+        """With its diode, gate voltage and case."""
+        return self.device and fitted(self.device, self.diode, self.v_gate, self.R_cs)
 
 
 def ambient(default: float, high: float = 150) -> Any:
@@ -107,13 +107,3 @@ def heatsink(default: str | float | None, meaning: str, sizes: Sequence[str] = (
 
 def price(chosen: float | None, otherwise: float) -> float:
     return otherwise if chosen is None else chosen
-
-
-def profile_of(p: Chained) -> Profile | None:
-    return mission.hot_desert() if isinstance(p.profile, str) else p.profile
-
-
-def note_profile(p: Chained, found: Findings, profile: Profile, T_amb: float) -> None:
-    found.warnings += profile.warnings
-    if profile.T_amb is not None and T_amb != getattr(type(p), "T_amb", T_amb):
-        found.warnings.append("T_amb is not used, because the profile gives the ambient. T_offset shifts it.")

@@ -1,19 +1,19 @@
-"""The chain itself."""
+"""The chain itself, for a batch of designs. One design is a batch of one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from circuits import wearout
-from circuits._arrays import least, most
-from circuits._model import HOURS_PER_YEAR, Findings, Panel
-from circuits.thermal import Fan
+from circuits._model import HOURS_PER_YEAR, Findings
+from circuits._model.arrays import Values, only, plain
+from circuits._model.batch import Batch
 
-from . import _cans, _coils
+from . import _cans, _charts, _coils
+from ._cans import WorkingBank
 from ._dies import WorkingDies
-from ._hardware import Hardware
+from ._hardware import Cooling, Hardware
 from ._outcome import Outcome, Wear
 from ._review import review
 from ._stress import Report, Service, Stress, stresses_on
@@ -23,145 +23,133 @@ FAN_SHAPE = 1.1  # Weibull; it gives the mean life of 7 × L10 that Jamicon stat
 TRUSTED_LIFE = 15 * HOURS_PER_YEAR
 
 
-def _wear_fans(fan: Fan, quantity: Any, outcome: Outcome) -> None:
-    """They run all the time, in the ambient air."""
-    line = outcome.line
-    life = 1 / line.mean(1 / wearout.fan_life(line.plain(line.ambient), fan.L10, fan.T_rated))
-    outcome.found.responses["life_fan"] = life
-    outcome.wear["fan"] = Wear(wearout.weibull_through(life, 0.1, FAN_SHAPE, quantity), quantity * fan.price)
+def _temperatures(outcome: Outcome) -> dict[str, Values]:
+    """Of one design: by step, or a number where there is one step."""
+    return {name: plain(T.squeeze()) for name, T in outcome.temperatures.items()}
 
 
-def _wear_chart(wear: Mapping[str, Wear], B10: float, life_cap: float) -> list[Panel]:
-    hours = np.linspace(0, min(2 * B10, 4 / 3 * life_cap), 200)
-    groups = {name: [each.first_failure] for name, each in wear.items()}
-    groups = {"converter": [each.first_failure for each in wear.values()]} | groups
-    series = {
-        name: (hours / HOURS_PER_YEAR, 100 * wearout.unreliability(parts, hours)) for name, parts in groups.items()
-    }
-    return [Panel("Years", "Worn out [%]", series, y_mark=10.0)]
-
-
-def temperature_panel(hour: np.ndarray, temperatures: Mapping[str, Any]) -> Panel:
-    """Temperatures at the end of each step of a mission; over a month or more, each day's peak."""
-    every = {name: np.broadcast_to(T, hour.shape) for name, T in temperatures.items()}
-    if hour[-1] >= 24 * 30:
-        days, starts = np.unique((hour - 1e-6) // 24, return_index=True)
-        peaks = {name: (days + 1, np.maximum.reduceat(T, starts)) for name, T in every.items()}
-        return Panel("Day", "Daily peak [°C]", peaks)
-    unit, t = ("h", hour) if hour[-1] > 0.5 else ("s", 3600 * hour)
-    repeating = {name: (np.append(0, t), np.append(T[-1], T)) for name, T in every.items()}
-    return Panel(f"Time [{unit}]", "Temperature [°C]", repeating)
-
-
-def total_rate(found: Findings, parts: Mapping[str, tuple[int, float]]) -> float:
-    """The sum over (quantity, rate of one) by part, with its chart."""
-
-    def chart() -> list[Panel]:
-        used = {f"{quantity} × {name}": rate for name, (quantity, rate) in parts.items() if quantity and rate}
-        return [Panel("", "Failure rate of one part [per 10⁶ h]", {"": (list(used), list(used.values()))}, "bar", True)]
-
-    found.charts["rate-by-part"] = chart
-    return sum(quantity * rate for quantity, rate in parts.values())
-
-
-def service_life(outcome: Outcome) -> Any:
-    """Reports it, and returns it without its cap."""
-    wear, life_cap = outcome.wear, outcome.service.life_cap
-    B10 = wearout.b_life([each.first_failure for each in wear.values()], 0.1) if wear else life_cap
-    outcome.found.responses["service_life"] = least(B10, life_cap)
-    return B10
-
-
-def _explain_life(B10: float, outcome: Outcome) -> None:
-    wear, life_cap, found = outcome.wear, outcome.service.life_cap, outcome.found
-    found.part_lives = {name: float(wearout.b_life([part], 0.1)) for name, (part, _) in wear.items()}
-    found.life_is_capped = life_cap <= B10
-    found.charts["wear-out"] = lambda: _wear_chart(wear, B10, life_cap)
-
-
-def _ownership(watts: Any, outcome: Outcome) -> Any:
-    """Nothing is discounted, and a replacement costs its parts alone."""
-    hours = outcome.service.years * HOURS_PER_YEAR
-    replacements = sum(each.price * wearout.renewals(each.first_failure, hours) for each in outcome.wear.values())
-    return outcome.found.responses["cost"] + watts / 1000 * hours * outcome.service.energy_price + replacements
-
-
-def _plain_temperatures(outcome: Outcome) -> dict[str, Any]:
-    return {name: outcome.line.plain(np.atleast_1d(T)) for name, T in outcome.temperatures.items()}
-
-
-def buy(hardware: Hardware, found: Findings) -> None:
-    if not found.bill:
-        found.buy(*hardware.bill)
-    found.responses["volume"] = hardware.volume
-
-
-def follow(hardware: Hardware, stresses: Sequence[Stress], outcome: Outcome) -> None:
-    """All but the service life. For converters side by side, the hardware and the one stress hold arrays over them."""
+def _heat(
+    hardware: Hardware, stresses: Sequence[Stress], outcome: Outcome
+) -> tuple[list[WorkingBank], WorkingDies | None]:
+    """Losses, temperatures and ratings. The heatsink warms the capacitors, and nothing warms it back."""
     line, found, cooling = outcome.line, outcome.found, hardware.cooling
     for part in hardware.capacitors:
         _cans.check_voltage(part, stresses_on(part.name, stresses), outcome)
-
-    # Loss and heat. The heatsink warms the capacitors, and nothing warms it back.
     outcome.temperatures["ambient"] = line.ambient
     dies = WorkingDies(hardware, stresses, outcome) if hardware.semiconductors else None
     if dies:
         dies.check_ratings()
     sink_rise = outcome.temperatures.get(cooling.name, line.ambient) - line.ambient if cooling else 0.0
-    banks = [
-        _cans.WorkingBank(part, stresses_on(part.name, stresses), sink_rise, outcome) for part in hardware.capacitors
-    ]
+    banks = [WorkingBank(part, stresses_on(part.name, stresses), sink_rise, outcome) for part in hardware.capacitors]
     coils = [_coils.work(part, stresses_on(part.name, stresses), outcome) for part in hardware.coils]
-    p_out = most(line.mean(line.blend([stress.p_out for stress in stresses])), 0.0)
+    p_out = np.maximum(line.mean(line.blend([stress.p_out for stress in stresses])), 0.0)
     outcome.losses["circuit"] = line.mean(line.blend([stress.p_circuit for stress in stresses]))
     loss = sum(outcome.losses.values())
-    found.responses["p_loss"] = loss
-    found.responses["efficiency"] = p_out / most(p_out + loss, 1e-300)
-    found.responses["T_choke"] = most(*coils) if coils else line.peak(line.ambient)
-    if outcome.service.profile:
-        temperatures = outcome.temperatures
-        found.charts["mission"] = lambda: [temperature_panel(np.cumsum(line.seconds) / 3600, temperatures)]
+    found.report(p_loss=loss, efficiency=p_out / np.maximum(p_out + loss, 1e-300))
+    found.report(T_choke=np.max(coils or line.ambient, axis=0))
     if banks:
-        found.responses["T_hot"] = most(*[bank.hottest for bank in banks])
+        found.report(T_hot=np.max([bank.hottest for bank in banks], axis=0))
+    if found.whole and outcome.service.profile:
+        found.whole.charts["mission"] = partial(
+            _charts.mission_chart, np.cumsum(line.seconds) / 3600, _temperatures(outcome)
+        )
     for bank in banks:
         bank.check_ratings()
-    if found.overstress:
-        return
+    return banks, dies
 
-    # Wear and ageing
+
+def _wear(banks: Sequence[WorkingBank], dies: WorkingDies | None, cooling: Cooling | None, outcome: Outcome) -> None:
+    """Each part's life and failure rate. Fans run all the time, in the ambient air."""
+    line, found = outcome.line, outcome.found
     if banks:
-        life = found.responses["life"] = least(*[bank.life() for bank in banks])
-        outcome.found.warn(
+        life = np.min([bank.life() for bank in banks], axis=0)
+        found.report(life=life)
+        found.warn(
             life > TRUSTED_LIFE, "The life is past the 15 years that makers stand behind. Use it to rank designs."
         )
     for bank in banks:
         bank.report()
     if dies:
         dies.report()
-    if cooling and cooling.fan:
-        _wear_fans(cooling.fan, cooling.quantity, outcome)
-        loss = loss + cooling.quantity * cooling.fan.power
-    if outcome.service.rate_laws:
-        laws = outcome.service.rate_laws.items()
+    if cooling and (fan := cooling.fan):
+        life = 1 / line.mean(1 / wearout.fan_life(line.ambient, fan.L10, fan.T_rated))
+        found.report(life_fan=life)
+        first_failure = wearout.weibull_through(life, 0.1, FAN_SHAPE, cooling.quantity)
+        outcome.wear["fan"] = Wear(first_failure, cooling.quantity * fan.price)
+
+
+def _failure_rate(outcome: Outcome) -> None:
+    if laws := outcome.service.rate_laws:
+        T = _temperatures(outcome)
         outcome.rates = {
-            name: (each.quantity, line.mean(each.law(_plain_temperatures(outcome)))) for name, each in laws
+            name: (quantity, outcome.line.mean(np.reshape(law(T), (-1, 1)))) for name, (quantity, law) in laws.items()
         }
-    found.report_rate(total_rate(found, outcome.rates))
-    wasted = loss + line.mean(line.blend([stress.p_downstream for stress in stresses]))
-    found.responses["cost_of_ownership"] = _ownership(wasted, outcome)
+    total = sum(quantity * rate for quantity, rate in outcome.rates.values())
+    outcome.found.report(failure_rate=total, mtbf=1e6 / total)
+    if outcome.found.whole:
+        outcome.found.whole.charts["rate-by-part"] = partial(_charts.rate_chart, outcome.rates)
+
+
+def _ownership(cooling: Cooling | None, stresses: Sequence[Stress], outcome: Outcome) -> None:
+    """Nothing is discounted, and a replacement costs its parts alone."""
+    line, service, responses = outcome.line, outcome.service, outcome.found.responses
+    fans = cooling.quantity * cooling.fan.power if cooling and cooling.fan else 0.0
+    watts = responses["p_loss"] + fans + line.mean(line.blend([stress.p_downstream for stress in stresses]))
+    hours = service.years * HOURS_PER_YEAR
+    replacements = sum(each.price * wearout.renewals(each.first_failure, hours) for each in outcome.wear.values())
+    energy = watts / 1000 * hours * service.energy_price
+    outcome.found.report(cost_of_ownership=responses["cost"] + energy + replacements)
+
+
+def _service_life(outcome: Outcome) -> None:
+    parts, life_cap = {name: each.first_failure for name, each in outcome.wear.items()}, outcome.service.life_cap
+    B10 = wearout.b_life(parts.values(), 0.1) if parts else life_cap
+    outcome.found.report(service_life=np.minimum(B10, life_cap))
+    if whole := outcome.found.whole:
+        whole.part_lives = {name: only(wearout.b_life([part], 0.1)) for name, part in parts.items()}
+        whole.life_is_capped = only(life_cap) <= only(B10)
+        whole.charts["wear-out"] = partial(_charts.wear_chart, parts, only(B10), only(life_cap))
+
+
+def follow(hardware: Hardware, stress_at: Callable[..., Stress], service: Service, found: Batch) -> Outcome:
+    """For designs that have their cost. One that is beyond a rating ends once it has its temperatures."""
+    outcome, stresses = Outcome(timeline_of(service, found.size), service, found), []
+    for point in outcome.line.points:
+        if not found.live.any():
+            return outcome
+        stresses.append(stress_at(point.load, point.speed, *point.settings))
+    with np.errstate(all="ignore"):
+        banks, dies = _heat(hardware, stresses, outcome)
+        if whole := found.whole:
+            whole.review = partial(review, hardware, stresses, dies.junctions if dies else [], outcome)
+        found.stop(found.overstressed)
+        if found.live.any():
+            _wear(banks, dies, hardware.cooling, outcome)
+            _failure_rate(outcome)
+            _ownership(hardware.cooling, stresses, outcome)
+            _service_life(outcome)
+    return outcome
+
+
+def buy(hardware: Hardware, found: Findings) -> float:
+    """Unless the model has. Returns the cost."""
+    if not found.bill:
+        found.buy(*hardware.bill)
+    found.responses["volume"] = hardware.volume
+    return found.responses["cost"]
 
 
 def examine(hardware: Hardware, stress_at: Callable[..., Stress], service: Service, found: Findings) -> Report:
     """As `assess`, for a converter that has more to say about its parts."""
-    outcome = Outcome(line := timeline_of(service), service, found)
-    buy(hardware, found)
-    stresses = [stress_at(point.load, point.speed, *point.settings) for point in line.points]
-    follow(hardware, stresses, outcome)
-    found.review = partial(review, hardware, stresses, outcome)
-    if not found.overstress:
-        _explain_life(service_life(outcome), outcome)
-    rates = {name: rate for name, (_, rate) in outcome.rates.items()}
-    return Report(line.seconds, _plain_temperatures(outcome), outcome.losses, rates)
+    batch = Batch([found], "whole")
+    batch.report(cost=buy(hardware, found))
+    outcome = follow(hardware, stress_at, service, batch)
+    batch.hand_out()
+    if batch.errors:
+        raise batch.errors[0]
+    losses = {name: only(watts) for name, watts in outcome.losses.items()}
+    rates = {name: only(rate) for name, (_, rate) in outcome.rates.items()}
+    return Report(outcome.line.seconds, _temperatures(outcome), losses, rates)
 
 
 def assess(

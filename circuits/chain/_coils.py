@@ -1,7 +1,6 @@
 """Coils: core loss, hot spot, rating and failure rate. They do not wear out."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -18,28 +17,25 @@ TAU, T_INSULATION = 1800.0, 155.0  # assumptions: the time constant (s), and cla
 _ANY_TEMPERATURES = np.array([0.0, 100.0])
 
 
-def _hot_spot(rises: Any, line: Timeline) -> Any:
+def _hot_spot(rises: np.ndarray, line: Timeline) -> np.ndarray:
     """From the steady rise at each operating point."""
     if line.steady:
-        return line.plain(line.ambient) + line.spread(rises)
-    scale = 1 + np.max(rises) / 100  # this loss does not grow with heat, so no temperature is to count as a runaway
-    table, mass = np.outer(rises, [1 / scale] * 2), single_mass(_ANY_TEMPERATURES, 1.0, TAU, line)
-    return scale * network.follow(table, mass, line.mission(line.ambient / scale))[0]
+        return line.ambient + line.spread(rises)
+    scale = 1 + rises.max() / 100  # this loss does not grow with heat, so no temperature is to count as a runaway
+    table, mass = np.outer(line.rows(rises), [1 / scale] * 2), single_mass(_ANY_TEMPERATURES, 1.0, TAU, line)
+    return scale * line.by_step(network.follow(table, mass, line.mission(line.ambient / scale))[0])
 
 
-def work(part: Coils, windings: Sequence[Winding], outcome: Outcome) -> Any:
+def work(part: Coils, windings: Sequence[Winding], outcome: Outcome) -> np.ndarray:
     """Returns the highest hot spot."""
-    choke, line, service = part.choke, outcome.line, outcome.service
-    currents = [each.i_rms for each in windings]
-    law = powder_loss if part.powder else core_loss
-    core = law(choke, line.gather([each.i_ac for each in windings]), line.gather([each.f for each in windings]))
-    T = _hot_spot(choke_rise(choke, core + choke.R * line.gather(currents) ** 2), line)
+    choke, line, service, found = part.choke, outcome.line, outcome.service, outcome.found
+    i_rms, law = line.gather([each.i_rms for each in windings]), powder_loss if part.powder else core_loss
+    core = np.asarray(law(choke, line.gather([x.i_ac for x in windings]), line.gather([x.f for x in windings])))
+    T = _hot_spot(choke_rise(choke, core + choke.R * i_rms**2), line)
     if not part.generic:
-        outcome.found.limit(f"the {part.name}'s current", line.peak(line.blend(currents)), choke.I_rated, "A")
-    outcome.found.warn(
-        line.peak(T) > T_INSULATION, f"The {part.name}'s hot spot is above the 155 °C of class F insulation."
-    )
+        found.limit(f"the {part.name}'s current", line.spread(i_rms).max(axis=0), choke.I_rated, "A")
+    found.warn(T.max(axis=0) > T_INSULATION, f"The {part.name}'s hot spot is above the 155 °C of class F insulation.")
     outcome.losses[part.name] = part.quantity * line.mean(line.spread(core))
     outcome.temperatures[part.name] = T
     outcome.rates[part.name] = part.quantity, line.mean(handbook.inductor(T, service.quality, service.environment))
-    return line.peak(T)
+    return T.max(axis=0)

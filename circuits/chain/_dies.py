@@ -5,24 +5,25 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from circuits import handbook, wearout
-from circuits._arrays import least, most
+from circuits._model.arrays import Values, only
 from circuits.semiconductors import Device, rectifier_heat
 from circuits.thermal import Foster
 
 from ._hardware import Case, Cooling, Hardware, Rectifiers, Switches
 from ._kernels import cycles
 from ._outcome import NEVER, Outcome, Wear
-from ._stress import Conduction, Stress, Switching, stresses_on
+from ._stress import Conduction, Conventions, Stress, Switching, stresses_on
 from ._timeline import Timeline
 
 # Assumptions: a rectifier's limit (°C) and time constant (s); that the cycling law gives one die's B10; and the
 # Weibull shape of power cycling
 RECTIFIER_T_MAX, RECTIFIER_TAU, FAILED_SHARE, SHAPE = 150.0, 0.045, 0.1, 3.0
+FailureRate = Callable[[Values], Values]  # against a junction's temperature
 
 
 class Die(NamedTuple):
@@ -42,7 +43,7 @@ class Work(NamedTuple):
 
     watts: np.ndarray  # by [point, each die's temperatures in turn, part of the period]
     periods: list[float]
-    failure_rates: list[Callable[[Any], Any]]  # of each die, against its junction temperature
+    failure_rates: list[FailureRate]  # of each die
 
 
 class Junction(NamedTuple):
@@ -50,18 +51,18 @@ class Junction(NamedTuple):
 
     die: Die
     periods: list[float]
-    failure_rate: Callable[[Any], Any]
-    mean: Any
-    up: Any
-    down: Any
+    failure_rate: FailureRate
+    mean: np.ndarray
+    up: np.ndarray
+    down: np.ndarray
     watts: np.ndarray  # by [point, the die's temperatures, part of the period]
 
 
 def mean_loss(junction: Junction, line: Timeline) -> float:
     """Of all its like dies, at their mean temperature."""
-    T, known = float(line.mean(junction.mean)), junction.die.temperatures
+    T, known = only(line.mean(junction.mean)), junction.die.temperatures
     by_point = [float(np.interp(T, known, watts)) for watts in junction.watts.mean(axis=2)]
-    return junction.die.quantity * float(line.mean(line.blend(by_point)))
+    return junction.die.quantity * only(line.mean(line.blend(by_point)))
 
 
 def _used(part: Switches) -> slice:
@@ -98,16 +99,11 @@ def _layout(parts: tuple[Switches | Rectifiers, ...], R_common: float) -> tuple[
     return dies, (temperatures, first, np.array([die.quantity for die in dies], float), R, tau), cases
 
 
-def check_switch(limit: Callable[..., None], name: str, device: Device, V: Any, I_peak: Any, I_rms: Any) -> None:
-    limit(f"the {name}'s voltage", V, device.V_rated, "V")
-    limit(f"the {name}'s peak current", I_peak, device.I_peak, "A")
-    limit(f"the {name}'s RMS current", I_rms, device.I_rated, "A")
-
-
-def die_rates(p: Any, device: Device, stress: Any) -> list[Callable[[Any], Any]]:
-    """Failure rates against junction temperature, at this share of the rated voltage. A MOSFET is one die."""
-    factors, model = (p.quality, p.environment), "mosfet" if device.synchronous else p.igbt_model
-    rates: list[Callable[[Any], Any]] = [
+def die_rates(conventions: Conventions, device: Device, stress: Values) -> list[FailureRate]:
+    """Of switch and diode, at this share of the rated voltage. A MOSFET is one die."""
+    factors = conventions.quality, conventions.environment
+    model = "mosfet" if device.synchronous else conventions.igbt_model
+    rates: list[FailureRate] = [
         lambda T: handbook.igbt(T, stress, max(device.P_rated, 0.0), model, *factors),
         lambda T: handbook.diode(T, stress, "fast-recovery", *factors),
     ]
@@ -115,60 +111,65 @@ def die_rates(p: Any, device: Device, stress: Any) -> list[Callable[[Any], Any]]
 
 
 def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> Work:
-    device, line, service = part.device, outcome.line, outcome.service
-    V, I_peak = line.peak(line.blend([s.v_peak for s in stresses])), line.peak(line.blend([s.i_peak for s in stresses]))
-    check_switch(outcome.found.limit, part.name, device, V, I_peak, I_peak / 2)
+    device, line, found = part.device, outcome.line, outcome.found
+    V = line.blend([each.v_peak for each in stresses]).max(axis=0)
+    I_peak = line.blend([each.i_peak for each in stresses]).max(axis=0)
+    found.limit(f"the {part.name}'s voltage", V, device.V_rated, "V")
+    found.limit(f"the {part.name}'s peak current", I_peak, device.I_peak, "A")
+    found.limit(f"the {part.name}'s RMS current", I_peak / 2, device.I_rated, "A")
     if device.lacks == "switch" and part.dies != "diode":
         raise ValueError(f"the file of {device.name} describes a diode, so it cannot be the {part.name}.")
     for topic, note in device.notes.items():
         is_idle = topic in ("diode", "recovery") and part.dies == "switch"
-        outcome.found.warn(not is_idle, f"{device.name} {note}.")
-    rates = die_rates(service, device, least(V / device.V_rated, 1.0))[_used(part)]
-    duties, voltages = line.stack([s.duties for s in stresses], 3), line.stack([s.v_mean for s in stresses])
-    watts = device.losses(duties, voltages)[:, _used(part)]
-    return Work(watts.reshape(len(watts), -1, watts.shape[-1]), [s.period for s in stresses], rates)
+        found.warn(not is_idle, f"{device.name} {note}.")
+    rates = die_rates(outcome.service, device, np.minimum(V / device.V_rated, 1.0))[_used(part)]
+    duties, voltages = line.gather([x.duties for x in stresses], 3), line.gather([x.v_mean for x in stresses])
+    watts = device.losses(line.rows(duties), line.rows(voltages))[:, _used(part)]
+    return Work(watts.reshape(len(watts), -1, watts.shape[-1]), [each.period for each in stresses], rates)
 
 
 def _rectify(part: Rectifiers, stresses: Sequence[Conduction], outcome: Outcome) -> Work:
     line, factors = outcome.line, (outcome.service.quality, outcome.service.environment)
-    i_mean, i_rms = line.stack([s.i_mean for s in stresses], 1), line.stack([s.i_rms for s in stresses], 1)
-    watts = np.array(rectifier_heat(part.quantity, part.I_rated, i_mean, i_rms).watts).swapaxes(0, 1)
-    stress = line.peak(line.blend([s.v_peak for s in stresses])) / part.V_rated
-    return Work(watts, [s.period for s in stresses], [lambda T: handbook.diode(T, stress, "rectifier", *factors)])
+    i_mean, i_rms = line.gather([x.i_mean for x in stresses], 1), line.gather([x.i_rms for x in stresses], 1)
+    heat = rectifier_heat(part.quantity, part.I_rated, line.rows(i_mean), line.rows(i_rms))
+    stress = line.blend([each.v_peak for each in stresses]).max(axis=0) / part.V_rated
+    rates: list[FailureRate] = [lambda T: handbook.diode(T, stress, "rectifier", *factors)]
+    return Work(np.stack(heat.watts, axis=1), [each.period for each in stresses], rates)
 
 
-def _work(part: Switches | Rectifiers, stresses: Sequence[Any], outcome: Outcome) -> Work:
-    return _switch(part, stresses, outcome) if isinstance(part, Switches) else _rectify(part, stresses, outcome)
+def _work(part: Switches | Rectifiers, stresses: Sequence[Stress], outcome: Outcome) -> Work:
+    own = stresses_on(part.name, stresses)
+    return _switch(part, own, outcome) if isinstance(part, Switches) else _rectify(part, own, outcome)
 
 
 def _heat(
     parts: tuple[Switches | Rectifiers, ...], works: Sequence[Work], cooling: Cooling, outcome: Outcome
 ) -> list[Junction]:
-    """Of the parts on one heatsink."""
-    line, sink, quantity = outcome.line, cooling.heatsink, int(np.ravel(cooling.quantity)[0])
+    """Of the parts on one heatsink. A batch shares their number, and the resistance of their case."""
+    line, sink, quantity = outcome.line, cooling.heatsink, np.ravel(cooling.quantity)[0]
     dies, arrays, cases = _layout(parts, float(np.ravel(cooling.R_case)[0]))
     size = math.lcm(*[work.watts.shape[2] for work in works])
     watts = np.concatenate([work.watts.repeat(size // work.watts.shape[2], axis=2) for work in works], axis=1)
     by_die = [(work.periods, rate) for work in works for rate in work.failure_rates]
-    periods = np.array([line.stack(periods) for periods, _ in by_die])
-    tau = 0.0 if line.steady else float(sink.tau or 0)
-    sources = *arrays, np.full(line.converters, sink.R_th / quantity if quantity else 0.0, float), tau, *cases
-    each, T_sink, losses = cycles.junctions(watts, periods, sources, line.mission(line.ambient))
-    loss = line.mean(line.plain(losses))
+    periods = np.array([line.rows(line.gather(periods)) for periods, _ in by_die])
+    R_sink = np.full(line.designs, sink.R_th / quantity if quantity else 0.0, float)
+    sources = *arrays, R_sink, 0.0 if line.steady or sink.tau is None else only(sink.tau), *cases
+    each, T_sink, losses = map(line.by_step, cycles.junctions(watts, periods, sources, line.mission(line.ambient)))
+    loss = line.mean(losses)
     outcome.found.refuse(
         loss == math.inf, lambda: "thermal runaway of the semiconductors: their loss outruns their cooling"
     )
     outcome.losses[cooling.name], outcome.temperatures[cooling.name] = loss, T_sink
     tables = [watts[:, start:stop] for start, stop in pairwise(arrays[1].tolist())]
-    found = zip(dies, by_die, line.plain(each), tables, strict=True)
+    found = zip(dies, by_die, each, tables, strict=True)
     return [Junction(die, *work, mean, up, down, table) for die, work, (mean, up, down), table in found]
 
 
 class Damage(NamedTuple):
     """The share of a die's life that an hour takes, and the part of that from cycles within the law's tests."""
 
-    per_hour: Any
-    tested: Any
+    per_hour: Values
+    tested: Values
 
 
 def _period_damage(junction: Junction, line: Timeline) -> Damage:
@@ -183,13 +184,18 @@ def _mission_damage(junction: Junction, line: Timeline) -> Damage:
     """From the mission's rainflow cycles, each from the trough of one period to the crest of another."""
     if line.steady:
         return Damage(0.0, 0.0)
-    T = junction.mean
+    T, up, down = junction.mean[:, 0], junction.up[:, 0], junction.down[:, 0]
     hot, cold, t_on = cycles.rainflow(T, line.seconds, int(T.argmin()))
     # A slow cycle that is smaller than the fast ones is one of them, and is counted there.
     slow = T[hot] - T[cold]
-    cycle = slow + np.minimum(junction.up[hot] + junction.down[cold], slow) + 1e-9, (T[hot] + T[cold]) / 2, t_on
+    cycle = slow + np.minimum(up[hot] + down[cold], slow) + 1e-9, (T[hot] + T[cold]) / 2, t_on
     damage = 3600 / line.seconds.sum() / wearout.scheuermann(*cycle, junction.die.is_diode)
-    return Damage(float(damage.sum()), float(damage @ wearout.within_scheuermanns_tests(*cycle)))
+    return Damage(np.sum(damage), np.sum(damage * wearout.within_scheuermanns_tests(*cycle)))
+
+
+def _of_greatest(keys: Sequence[np.ndarray], values: Sequence[Values]) -> np.ndarray:
+    """Of one value for each die, that of the die with the greatest key in each design."""
+    return np.take_along_axis(np.array(values), np.argmax(keys, axis=0)[None], 0)[0]
 
 
 class WorkingDies:
@@ -203,42 +209,40 @@ class WorkingDies:
         for number, cooling in enumerate(hardware.coolings):
             wanted = cooling if number else None
             parts = tuple(part for case, on in on_case.items() if (case and case.cooling) == wanted for part in on)
-            works = [_work(part, stresses_on(part.name, stresses), outcome) for part in parts]
+            works = [_work(part, stresses, outcome) for part in parts]
             self.junctions += _heat(parts, works, cooling, outcome) if parts else []
-        outcome.junctions = self.junctions
-        self.outcome, self.price = outcome, hardware.module_price
-        if self.price is None:
-            self.price = sum(part.quantity * part.price for part in hardware.semiconductors)
+        apart = sum(part.quantity * part.price for part in hardware.semiconductors)
+        self.outcome, self.price = outcome, apart if hardware.module_price is None else hardware.module_price
         outcome.temperatures |= {each.die.name: each.mean for each in self.junctions}
 
     def check_ratings(self) -> None:
         """Ratings apply to the peak. This also reports the junction temperatures."""
-        line = self.outcome.line
-        peaks = [line.peak(each.mean + each.up) for each in self.junctions]
+        peaks = [(each.mean + each.up).max(axis=0) for each in self.junctions]
         for each, T_peak in zip(self.junctions, peaks, strict=True):
             self.outcome.limit_heat(f"the {each.die.name}'s junction", T_peak, each.die.T_max, each.die.advisory)
-        self.outcome.found.responses.update(
-            T_j=most(*[line.peak(each.mean) for each in self.junctions]),
-            T_j_peak=most(*peaks),
-            dT_j=line.at_most(peaks, [line.peak(each.up + each.down) for each in self.junctions]),
+        self.outcome.found.report(
+            T_j=np.max([each.mean.max(axis=0) for each in self.junctions], axis=0),
+            T_j_peak=np.max(peaks, axis=0),
+            dT_j=_of_greatest(peaks, [(each.up + each.down).max(axis=0) for each in self.junctions]),
         )
 
     def report(self) -> None:
         """Their wear and failure rates. Only dies within their ratings have them."""
-        outcome, line, rates, untested, hazard = self.outcome, self.outcome.line, [], [], 0.0
+        outcome, line, rates, untested = self.outcome, self.outcome.line, [], []
+        hazard = np.zeros(line.designs)
         for each in self.junctions:
             fast, slow = _period_damage(each, line), _mission_damage(each, line)
             per_hour = fast.per_hour + slow.per_hour
-            rates.append(most(per_hour / outcome.service.cycling_scale, 1 / NEVER))
+            rates.append(np.maximum(per_hour / outcome.service.cycling_scale, 1 / NEVER))
             untested.append(fast.tested + slow.tested < per_hour / 2)
             hazard += each.die.quantity * rates[-1] ** SHAPE
             outcome.rates[each.die.name] = each.die.quantity, line.mean(each.failure_rate(each.mean))
-        outcome.found.responses["life_switch"] = 1 / most(*rates)
+        outcome.found.report(life_switch=1 / np.max(rates, axis=0))
         outcome.wear["switches"] = Wear(
             wearout.weibull_through(hazard ** (-1 / SHAPE), FAILED_SHARE, SHAPE), self.price
         )
         outcome.found.warn(
-            line.at_most(rates, untested),
+            _of_greatest(rates, untested),
             "life_switch is extrapolated: its cycles are outside the power-cycling law's tested range "
             "(swings of 64 to 113 K about 32.5 to 122 °C, heated for 0.07 to 63 s).",
         )

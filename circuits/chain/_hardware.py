@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from circuits._arrays import first_stated
 from circuits._model import Item
+from circuits._model.arrays import given_or
 from circuits.capacitors import Bank, generic_volume
 from circuits.magnetics import Choke, choke_volume
 from circuits.semiconductors import Device
@@ -63,12 +63,13 @@ class Capacitors:
 
     @property
     def item(self) -> Item:
-        return Item(self.name, self.label or self.bank.can.name, self.bank.count, self.bank.can.price)
+        name = self.bank.can.name if self.label is None else self.label
+        return Item(self.name, name, self.bank.count, self.bank.can.price)
 
     @property
     def volume(self) -> float:
         can = self.bank.can
-        return self.bank.count * first_stated(can.volume, generic_volume(can.kind, can.C, can.V_R))
+        return self.bank.count * given_or(can.volume, generic_volume(can.kind, can.C, can.V_R))
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,16 @@
-"""The points of a study, through the chain side by side. That is several times faster than one by one.
-
-Every number of their records becomes an array over the converters. No result depends on which others are beside it.
-"""
+"""A converter that is ready for the chain. A study's points go through it as a batch, which is several times faster."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from circuits._arrays import stacked
-from circuits._many import ManyFindings
 from circuits._model import Findings
+from circuits._model.batch import Batch, stacked
 
-from ._assess import assess, buy, follow, service_life
+from ._assess import assess, buy, follow
 from ._hardware import Hardware
-from ._outcome import Outcome
 from ._stress import Ripple, Service, Stress
-from ._timeline import SideBySide
 
 
 def _side_by_side(every: Sequence[Hardware]) -> Hardware:
@@ -24,12 +18,6 @@ def _side_by_side(every: Sequence[Hardware]) -> Hardware:
     coils = tuple(map(stacked, zip(*(each.coils for each in every), strict=True)))
     cooling, module_price = stacked([each.cooling for each in every]), stacked([each.module_price for each in every])
     return Hardware(capacitors, coils, every[0].semiconductors, cooling, module_price)
-
-
-def _follow_many(hardware: Hardware, stress: Stress, service: Service, found: ManyFindings) -> None:
-    outcome = Outcome(SideBySide.at(np.full(found.size, service.T_amb + service.T_offset, float)), service, found)
-    follow(hardware, [stress], outcome)
-    service_life(outcome)
 
 
 @dataclass(frozen=True)
@@ -59,10 +47,7 @@ class Job:
         cans = [(part, part.bank.can) for part in hardware.capacitors]
         return (
             *((part.name, part.life_law, part.rate_law, part.advisory, can.kind, can.law) for part, can in cans),
-            *(
-                (part.B is None, can.esr_end is None, can.C_end is None, can.notes, not can.rated_rise)
-                for part, can in cans
-            ),
+            *((part.B is None, can.esr_end is None, can.C_end is None, can.notes) for part, can in cans),
             *((part.name, part.generic, part.powder, part.choke.I_peak is None) for part in hardware.coils),
             *hardware.semiconductors,
             *(each.aged is None for each in self.stress_at(1.0, 1.0).parts.values() if isinstance(each, Ripple)),
@@ -70,24 +55,18 @@ class Job:
             (hardware.module_price is None, service.quality, service.environment, service.igbt_model),
         )
 
-    def finish_many(self, found: ManyFindings) -> None:
-        """For a steady job whose numbers are arrays already."""
-        buy(self.hardware, found)
-        _follow_many(self.hardware, self.stress_at(1.0, 1.0), self.service, found)
+    def finish_many(self, found: Batch) -> None:
+        """For a job whose numbers are arrays already, and whose parts are bought."""
+        found.report(volume=self.hardware.volume)
+        follow(self.hardware, self.stress_at, self.service, found)
 
     @staticmethod
     def finish_together(jobs: Sequence["Job"], findings: Sequence[Findings]) -> list[bool]:
-        """For jobs of one kind. Says which are finished: one that is beyond a rating is left as it was."""
-        shared, finished = ManyFindings(size=len(jobs)), [False] * len(jobs)
-        for job, found in zip(jobs, findings, strict=True):
-            buy(job.hardware, found)
-        shared.responses["cost"] = stacked([found.responses["cost"] for found in findings])
+        """For steady jobs of one kind. Says of each that it is finished."""
+        found = Batch(findings)
+        found.report(cost=np.array([buy(job.hardware, own) for job, own in zip(jobs, findings, strict=True)]))
         hardware, service = _side_by_side([job.hardware for job in jobs]), stacked([job.service for job in jobs])
         stress = stacked([job.stress_at(1.0, 1.0) for job in jobs])
-        with np.errstate(all="ignore"):
-            _follow_many(hardware, stress, service, shared)
-        for row, responses, warnings in shared.rows(shared.responses):
-            findings[row].responses.update(responses)
-            findings[row].warnings += warnings
-            finished[row] = True
-        return finished
+        follow(hardware, lambda load, speed: stress, service, found)
+        found.close()
+        return [True] * len(jobs)

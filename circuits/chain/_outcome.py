@@ -1,11 +1,12 @@
 """What the kinds of part share: the record that they report to, and the form of a single mass."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from circuits._model import Findings
+from circuits._model.arrays import Values, only
+from circuits._model.batch import Batch
 from circuits.wearout import Weibull
 
 from ._stress import Service
@@ -20,7 +21,7 @@ class Wear(NamedTuple):
     """When the first of a group of parts wears out, and the price of replacing the group."""
 
     first_failure: Weibull
-    price: Any
+    price: Values
 
 
 @dataclass
@@ -29,21 +30,29 @@ class Outcome:
 
     line: Timeline
     service: Service
-    found: Findings
-    losses: dict[str, Any] = field(default_factory=dict)  # W, over the mission; the semiconductors' by their heatsink
-    temperatures: dict[str, Any] = field(default_factory=dict)
-    rates: dict[str, tuple[Any, Any]] = field(default_factory=dict)  # the quantity, and one part's failure rate
+    found: Batch
+    losses: dict[str, np.ndarray] = field(default_factory=dict)  # mean W; the semiconductors' by their heatsink
+    temperatures: dict[str, np.ndarray] = field(default_factory=dict)
+    rates: dict[str, tuple[int, np.ndarray]] = field(default_factory=dict)  # the quantity, and one's failure rate
     wear: dict[str, Wear] = field(default_factory=dict)
-    junctions: list[Any] = field(default_factory=list)
 
-    def limit_heat(self, what: str, T: Any, T_max: Any, advisory: bool) -> None:
+    def limit_heat(self, what: str, T: np.ndarray, T_max: Values, advisory: bool) -> None:
         if advisory:
             self.found.warn(T_max < T, f"{what.capitalize()} is above its limit, so the part would not last.")
         else:
             self.found.limit(what, T, T_max, "°C")
 
 
-def single_mass(temperatures: np.ndarray, R_th: Any, tau: float, line: Timeline) -> tuple:
+def single_mass(temperatures: np.ndarray, R_th: Values, tau: Values, line: Timeline) -> tuple:
     """A part that is one mass, as the compiled loops take it. Its loss is tabulated at these temperatures."""
-    columns, R_mass = np.array([0, len(temperatures)], np.int64), np.full(line.converters, R_th, float)
-    return temperatures, columns, _ONE_PART, _NO_RESISTANCE, _ANY_TIME, R_mass, float(tau), *_NO_CASE
+    columns, R_mass = np.array([0, len(temperatures)], np.int64), np.full(line.designs, R_th, float)
+    return (
+        temperatures,
+        columns,
+        _ONE_PART,
+        _NO_RESISTANCE,
+        _ANY_TIME,
+        R_mass,
+        0.0 if line.steady else only(tau),
+        *_NO_CASE,
+    )

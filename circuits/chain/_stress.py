@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from circuits._model.arrays import Values
 from circuits.mission import Profile
 
 
@@ -74,6 +75,19 @@ def stresses_on(name: str, stresses: Sequence[Stress]) -> list[Any]:
     return [stress.parts[name] for stress in stresses]
 
 
+class Conventions(Protocol):
+    """How MIL-HDBK-217F is read."""
+
+    @property
+    def quality(self) -> str: ...
+
+    @property
+    def environment(self) -> str: ...
+
+    @property
+    def igbt_model(self) -> str: ...
+
+
 class RateLaw(NamedTuple):
     """One part's failure rate per 10⁶ h, from the temperatures by name, "ambient" among them."""
 
@@ -116,6 +130,6 @@ class Report:
     def peak(self, name: str) -> float:
         return float(np.max(self.temperatures[name]))
 
-    def mean(self, value: Any) -> float:
+    def mean(self, value: Values) -> float:
         """The average over time."""
         return float(np.sum(value * self.seconds) / self.seconds.sum())

@@ -1,16 +1,18 @@
 """A mission as steps in time, each a blend of a few operating points that the circuit is solved at.
 
-A value over the mission is an array with one entry a step, or a plain number where it never changes.
+A value over the mission is an array by [step, design]. Where it never changes, it has one step.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from circuits._model.arrays import Values
 from circuits.mission import Profile, grid_of
 
 from ._stress import Service
@@ -19,7 +21,6 @@ SETTLED = 3599.0  # s; in a sample of an hour or more, every part is taken at it
 FIRST_STEP, LATER_STEPS = 1.0, 120.0  # s at most after a change of load: a junction moves in the first, a can later
 MOST_PIECES, FINE_STEPS, MOST_ADDED_STEPS = 32, 4000, 500_000
 GRID, MOST_EXACT = (13, 13, 13, 7, 5, 3, 3), 48  # operating points: along each of so many axes, and without a grid
-_FOR_EVER, _ONE, _ONLY_POINT, _ALL_OF_IT = np.array([np.inf]), np.ones(1), np.zeros((1, 1), np.int64), np.ones((1, 1))
 
 
 class Point(NamedTuple):
@@ -28,14 +29,12 @@ class Point(NamedTuple):
     settings: Sequence[float] = ()  # of the profile's further columns
 
 
-_AS_SET = Point(1.0, 1.0)
-
-
-@dataclass(slots=True)
+@dataclass(frozen=True)
 class Timeline:
+    """Without a profile it has one point and one settled step. With one, it has one design."""
+
     points: Sequence[Point]
     seconds: np.ndarray  # of each step
-    shares: np.ndarray  # of the whole mission
     lags: np.ndarray  # the seconds that thermal masses have in each step: infinite where it is settled
     ambient: np.ndarray
     nodes: np.ndarray  # places in `points`, by [step, corner]
@@ -46,82 +45,48 @@ class Timeline:
         return len(self.seconds) == 1
 
     @property
-    def converters(self) -> int:
-        return 1
+    def designs(self) -> int:
+        return int(self.ambient.shape[1])
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """Each step's, of the whole mission."""
+        return (self.seconds / self.seconds.sum())[:, None]
+
+    def gather(self, values: Sequence[Values], axes: int = 0) -> np.ndarray:
+        """By [point, design, ...], from a value for each point, or from a table of so many axes."""
+        shape = np.shape(values[0])
+        table = np.empty((len(values), self.designs, *shape[len(shape) - axes :]))
+        for point, value in enumerate(values):
+            table[point] = value
+        return table
+
+    def spread(self, by_point: np.ndarray) -> np.ndarray:
+        """Over the mission, from what `gather` gives."""
+        return by_point if len(by_point) == 1 else np.einsum("scd,sc->sd", by_point[self.nodes], self.weights)
+
+    def blend(self, values: Sequence[Values]) -> np.ndarray:
+        """Over the mission, from a value for each point."""
+        return self.spread(self.gather(values))
+
+    def mean(self, values: Values) -> np.ndarray:
+        """Each design's average over time."""
+        return (values * self.shares).sum(axis=0)
+
+    # The compiled loops take the designs one after another: each with all of its points, or all of its steps.
+
+    def rows(self, by_point: np.ndarray) -> np.ndarray:
+        """From what `gather` gives."""
+        return np.ascontiguousarray(by_point.swapaxes(0, 1).reshape(-1, *by_point.shape[2:]))
 
     def mission(self, ambient: np.ndarray) -> tuple[np.ndarray, ...]:
-        """As the compiled loops take it."""
-        return self.lags, ambient, self.nodes, self.weights
+        first_points = len(self.points) * np.arange(self.designs, dtype=np.int64)
+        nodes = (first_points[:, None, None] + self.nodes).reshape(-1, self.nodes.shape[1])
+        return np.tile(self.lags, self.designs), ambient.T.ravel(), nodes, np.tile(self.weights, (self.designs, 1))
 
-    def gather(self, values: Sequence[float]) -> Any:
-        """From a value for each point."""
-        return values[0] if len(values) == 1 else np.array(values)
-
-    def stack(self, tables: Sequence[Any], axes: int = 0) -> np.ndarray:
-        """From a table of so many axes for each point, to one array whose first axis is the point."""
-        return np.array(tables, float)
-
-    def spread(self, value: Any) -> Any:
-        """Over the mission, from what `gather` gives."""
-        return (value[self.nodes] * self.weights).sum(axis=1) if len(self.points) > 1 else float(value)
-
-    def blend(self, values: Sequence[float]) -> Any:
-        """Over the mission, from a value for each point."""
-        return values[0] if len(values) == 1 else self.spread(np.array(values))
-
-    def plain(self, steps: np.ndarray) -> Any:
-        """Numbers in place of a last axis of one step, since arithmetic on them is many times faster."""
-        return steps[..., 0].tolist() if steps.shape[-1] == 1 else steps
-
-    def mean(self, value: Any) -> Any:
-        """The average over time."""
-        return float(value @ self.shares) if isinstance(value, np.ndarray) else value
-
-    def peak(self, value: Any) -> Any:
-        return float(value.max()) if isinstance(value, np.ndarray) else value
-
-    def at_most(self, keys: list[Any], values: Sequence[Any]) -> Any:
-        """Of one value for each part, that of the part with the greatest key."""
-        return values[keys.index(max(keys))]
-
-
-class SideBySide(Timeline):
-    """Each step is another converter, settled at its one operating point. Every value is an array over them.
-
-    There is one stress for all of them, and each of its numbers is either such an array or shared.
-    """
-
-    steady = True
-
-    @classmethod
-    def at(cls, ambient: np.ndarray) -> "SideBySide":
-        ones, own = np.ones(len(ambient)), np.arange(len(ambient), dtype=np.int64).reshape(-1, 1)
-        return cls([_AS_SET] * len(ones), ones, ones, np.inf * ones, ambient, own, np.ones((len(ones), 1)))
-
-    @property
-    def converters(self) -> int:
-        return len(self.seconds)
-
-    def stack(self, tables: Sequence[Any], axes: int = 0) -> np.ndarray:
-        (table,) = tables
-        is_shared = np.ndim(table) == axes
-        return np.full((self.converters, *np.shape(table)), table, float) if is_shared else table
-
-    def blend(self, values: Sequence[float]) -> Any:
-        return self.stack(values)
-
-    gather = blend
-
-    def plain(self, steps: Any) -> Any:
-        return steps
-
-    def mean(self, value: Any) -> Any:
-        return value
-
-    peak = spread = mean
-
-    def at_most(self, keys: list[Any], values: Sequence[Any]) -> Any:
-        return np.array(values)[np.argmax(keys, axis=0), np.arange(self.converters)]
+    def by_step(self, followed: np.ndarray) -> np.ndarray:
+        """Over the mission, from the last axis of a compiled loop's result."""
+        return followed.reshape(*followed.shape[:-1], self.designs, -1).swapaxes(-1, -2)
 
 
 def _axis(values: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -175,16 +140,14 @@ def _steps(seconds: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.nda
     return sample, lengths
 
 
-def timeline_of(service: Service) -> Timeline:
-    profile = service.profile
-    if profile is None:
-        ambient = np.array([service.T_amb + service.T_offset], float)
-        return Timeline([_AS_SET], _ONE, _ONE, _FOR_EVER, ambient, _ONLY_POINT, _ALL_OF_IT)
+def timeline_of(service: Service, designs: int) -> Timeline:
+    if (profile := service.profile) is None:
+        ambient = np.full((1, designs), service.T_amb + service.T_offset, float)
+        only_point = np.zeros((1, 1), np.int64), np.ones((1, 1))
+        return Timeline([Point(1.0, 1.0)], np.ones(1), np.full(1, np.inf), ambient, *only_point)
     points, nodes, weights = _operating_points(profile)
     changed = ((nodes != np.roll(nodes, 1, axis=0)) | (weights != np.roll(weights, 1, axis=0))).any(axis=1)
     sample, seconds = _steps(3600 * profile.hours, changed)
-    ambient = np.full(len(sample), float(service.T_amb)) if profile.T_amb is None else profile.T_amb[sample]
+    air = np.full(len(sample), service.T_amb, float) if profile.T_amb is None else profile.T_amb[sample]
     lags = np.where(seconds >= SETTLED, np.inf, seconds)
-    return Timeline(
-        points, seconds, seconds / seconds.sum(), lags, ambient + service.T_offset, nodes[sample], weights[sample]
-    )
+    return Timeline(points, seconds, lags, air[:, None] + service.T_offset, nodes[sample], weights[sample])

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from circuits._model.arrays import Values
 
 from ._diagram import Diagram
 
@@ -76,26 +78,26 @@ class FaultTree:
     def events(self) -> tuple[str, ...]:
         return tuple(self._variables)
 
-    def _ordered(self, values: Mapping[str, Any]) -> list[Any]:
+    def _ordered(self, values: Mapping[str, Values]) -> list[Values]:
         for name in self._variables:
             if name not in values or not np.all(np.asarray(values[name]) >= 0):
                 raise ValueError(f"the event {name!r} needs a value of 0 or more.")
         return [values[name] for name in self._variables]
 
-    def _failed(self, rates: Mapping[str, float], t: ArrayLike) -> list[Any]:
+    def _failed(self, rates: Mapping[str, float], t: ArrayLike) -> list[Values]:
         return [-np.expm1(-1e-6 * rate * np.asarray(t, float)) for rate in self._ordered(rates)]
 
-    def probability(self, probabilities: Mapping[str, Any]) -> Any:
+    def probability(self, probabilities: Mapping[str, Values]) -> Values:
         """The top event's probability, given each event's."""
         return self._diagram.probability(self._root, self._ordered(probabilities))
 
-    def reliability(self, rates: Mapping[str, float], t: ArrayLike) -> Any:
+    def reliability(self, rates: Mapping[str, float], t: ArrayLike) -> Values:
         """R(t)."""
         return self._diagram.probability(self._root, self._failed(rates, t), outcome=False)
 
     def mttf(self, rates: Mapping[str, float]) -> float:
         """The integral of R(t). In log time the integrand is smooth, and the trapezoid rule is exact to 1e-9."""
-        ordered = self._ordered(rates)
+        ordered = [float(rate) for rate in self._ordered(rates)]
         if not self._diagram.probability(self._root, [float(rate > 0) for rate in ordered]):
             return np.inf
         slowest, step = min(rate for rate in ordered if rate > 0), 0.4 / (2 + np.sqrt(len(ordered)) / 2)
@@ -116,5 +118,5 @@ class FaultTree:
             self._diagram.probability(self._root, list(np.where(own, x, failed[:, None]))) for x in (1, 0)
         )
         top = self._diagram.probability(self._root, list(failed))
-        rows = zip(self.events, with_it - without, failed, strict=True)
+        rows = zip(self.events, np.subtract(with_it, without), failed, strict=True)
         return {name: Importance(float(rise), float(rise * p / top) if top else 0.0) for name, rise, p in rows}

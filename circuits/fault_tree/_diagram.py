@@ -1,7 +1,8 @@
 """Reduced, ordered binary decision diagrams of monotone functions. Node 0 is false and node 1 true."""
 
 from collections.abc import Sequence
-from typing import Any
+
+from circuits._model.arrays import Values
 
 MAX_OPERATIONS = 300_000
 MAX_CUT_SETS = 20_000
@@ -56,9 +57,9 @@ class Diagram:
                 reached.update(self.nodes[number][1:])
         return sorted(reached - {0, 1})
 
-    def probability(self, root: int, true: Sequence[Any], outcome: bool = True) -> Any:
+    def probability(self, root: int, true: Sequence[Values], outcome: bool = True) -> Values:
         """The chance of this outcome, given the chance that each variable is true."""
-        chance: dict[int, Any] = {0: float(not outcome), 1: float(outcome)}
+        chance: dict[int, Values] = {0: float(not outcome), 1: float(outcome)}
         for number in self._below(root):
             variable, low, high = self.nodes[number]
             chance[number] = (1 - true[variable]) * chance[low] + true[variable] * chance[high]

@@ -151,10 +151,11 @@ class Netlist(Model):
                 raise ValueError(f"{parameter.name} is set twice: SPICE reads names in any letter case.")
             where[key] = parameter.check(value)
         given = {name: value for name, value in given.items() if value is not None}
-        known, whole = self._circuit.values(own), object.__new__(keys.Whole)
-        vars(whole).update(self._defaults, **{name: given[name] for name in given.keys() & self._defaults.keys()})
+        known = self._circuit.values(own)
+        shared = {name: value for name, value in given.items() if name in keys.OF_THE_WHOLE}
         if "t_amb" in self._own:
-            vars(whole)["T_amb"] = keys.WHOLE["t_amb"].check(known["t_amb"]) if given else 0.0
+            shared["T_amb"] = keys.WHOLE["t_amb"].check(known["t_amb"]) if given else 0.0
+        whole = keys.Whole(**shared)
         return Point(self._binding(given, whole.engine), own, given, whole, known, {})
 
     def _run(self, p: Point, found: Findings) -> Run:

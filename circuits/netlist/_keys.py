@@ -75,7 +75,8 @@ class OnLoad:
 
 RECORDS: dict[str, type] = {"c": OnCapacitor, "l": OnInductor, SWITCHES + "d": OnSemiconductor, "rvi": OnLoad}
 KEYS = {name.lower(): (kinds, each) for kinds, record in RECORDS.items() for name, each in declared(record).items()}
-WHOLE = {name.lower(): each for name, each in declared(Whole).items() if name.lower() not in KEYS}
+OF_THE_WHOLE = declared(Whole)
+WHOLE = {name.lower(): each for name, each in OF_THE_WHOLE.items() if name.lower() not in KEYS}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from circuits import chain, cost
 from circuits._engine import Trace
 from circuits._sizing import declarations as shared
-from circuits._sizing.families import bank_of, generic_choke, label_of
+from circuits._sizing.families import bank_of, generic_choke, label_of, next_up
 from circuits._spice import Element
 from circuits._stress.parts import Flux, Port, spectrum_of
 from circuits.devices._fitting import fitted
@@ -31,7 +31,7 @@ SCHOTTKY_PRICE = 0.4  # of a switch's
 
 
 def _next_up(needed: float, sizes: Sequence[float]) -> float:
-    return next((size for size in sizes if size >= needed), sizes[-1])
+    return float(next_up(needed, sizes))
 
 
 def reverses(trace: Trace, capacitor: Element) -> bool:
@@ -74,7 +74,8 @@ def capacitors_at(element: Element, keys: OnCapacitor, C: float, trace: Trace) -
 def coils_at(element: Element, keys: OnInductor, L: float, drawn: float, flux: Flux) -> chain.Coils:
     """`drawn` is the resistance in series with it. The core is of powder where steel would lose too much."""
     name, I_rms = f"choke {element.name}", max(flux.i_rms, 1e-3)
-    powder = steel_loss(B_PEAK * math.sqrt(2) * flux.i_ac / max(CREST * I_rms, flux.i_peak), flux.f_rms) > CORE_LOSS
+    B = B_PEAK * math.sqrt(2) * flux.i_ac / max(CREST * I_rms, flux.i_peak)
+    powder = bool(steel_loss(B, flux.f_rms) > CORE_LOSS)
     if isinstance(keys.choke, Choke):
         choke = replace(keys.choke, price=shared.price(keys.cost_choke, keys.choke.price))
         return chain.Coils(name, choke, keys.choke_series * keys.choke_parallel, powder=powder)

@@ -1,17 +1,15 @@
 """The waste-heat-recovery bridge of Saridakis et al.: a generator feeds a 270 V bus through a PWM bridge."""
 
-from typing import Any
-
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
 
 from .parameters import Aircraft
 
 
-def _evaluate(p: Aircraft, found: Findings) -> Any:
+def _evaluate(p: Aircraft, found: Findings) -> None:
     from .evaluation import evaluate  # numba loads only when a circuit is solved
 
-    return evaluate(p, found, MODEL)
+    evaluate(p, found, MODEL)
 
 
 MODEL = Model(

@@ -1,17 +1,15 @@
 """The telecom PFC stages of Chen et al. (2021): a conventional boost, and the bridgeless IPOS boost."""
 
-from typing import Any
-
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
 
 from .parameters import PARTS, Boost
 
 
-def _evaluate(p: Boost, found: Findings) -> Any:
+def _evaluate(p: Boost, found: Findings) -> None:
     from .evaluation import evaluate  # numba loads only when a circuit is solved
 
-    return evaluate(p, found)
+    evaluate(p, found)
 
 
 MODEL = Model(

@@ -65,7 +65,10 @@ def report_wear(p: Boost, t: Topology, report: chain.Report, stress: float, foun
     B10 = wearout.b_life(system, 0.1)
     found.responses.update({f"damage_{name}": value for name, value in damage.items()})
     found.responses.update(
-        life=B10, B10=B10, B1=wearout.b_life(system, 0.01), unreliability=wearout.unreliability(system, p.service_life)
+        life=B10,
+        B10=B10,
+        B1=wearout.b_life(system, 0.01),
+        unreliability=float(wearout.unreliability(system, p.service_life)),
     )
     found.charts["unreliability"] = lambda: _unreliability_chart(p, parts, B10)
     worn = {name: value for name, value in damage.items() if name in lives}

@@ -1,18 +1,29 @@
 """The adjustable speed drive of Calleja et al. (2012): supply, bridge, choke, capacitor bank, inverter, load."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from circuits._many import ArrayModel
-from circuits._model import Findings, Response
+from circuits._model import Response
+from circuits._model.arrays import Values
+from circuits._model.batch import Batch
 from circuits._sizing.declarations import COST, EFFICIENCY, FAILURE_RATE, MTBF, SERVICE, T_J
+from circuits._sizing.grouping import ArrayModel
 
 from .parameters import Drive
 
+if TYPE_CHECKING:
+    from circuits.chain import Job
 
-def _evaluate(p: Drive, found: Findings) -> Any:
+
+def _evaluate(p: Drive, found: Batch) -> "Job":
     from .evaluation import evaluate  # numba loads only when a drive is solved
 
     return evaluate(p, found)
+
+
+def _hardware_kind(p: Drive) -> tuple[Values, ...]:
+    from .sizing import hardware_kind
+
+    return hardware_kind(p)
 
 
 MODEL = ArrayModel(
@@ -42,4 +53,6 @@ MODEL = ArrayModel(
         Response("torque_ripple", "", "Peak-to-peak over rated torque; 0 with no motor"),
         *SERVICE,
     ],
+    _hardware_kind,
+    ("cost_switch", "v_gate", "R_cs"),
 )

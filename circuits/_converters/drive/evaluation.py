@@ -1,15 +1,16 @@
-"""Solve the drive, report its waveforms, and put it on the chain. All of it takes arrays, as `_arrays` says."""
+"""Solve the drive, report its waveforms, and put it on the chain. All of it serves a batch of designs."""
 
 import numpy as np
 
 from circuits import chain
-from circuits._arrays import either
-from circuits._model import Findings, Panel
+from circuits._model import Panel
+from circuits._model.arrays import given_or
+from circuits._model.batch import Batch
 from circuits._sizing.families import service_of
 
 from .load import LINK_PER_LINE_VOLT, command_of
 from .parameters import Drive
-from .sizing import Parts, hardware_of, parts_of
+from .sizing import Parts, check_filter, hardware_of, parts_of
 from .solver import Solution, Traced, traced
 from .stress import solution_of, stopped, stress_of
 
@@ -36,7 +37,7 @@ def _waveform_chart(solution: Traced) -> list[Panel]:
     ]
 
 
-def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Findings) -> None:
+def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Batch) -> None:
     """The texts hold no figures of the run, so that a study can count them."""
     top_speed = 1.0 if speeds is None else max(float(speeds.max()), 1.0)
     found.warn(
@@ -63,11 +64,11 @@ def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Findings) ->
     )
 
 
-def _report_waveforms(parts: Parts, solution: Solution, found: Findings) -> None:
+def _report_waveforms(parts: Parts, solution: Solution, found: Batch) -> None:
     s, circuit, rated_torque = solution.summary, solution.circuit, parts.rated.torque(parts.v_rated)
     # A motor with no rated slip has no rated torque. That of the link's rated power stands in.
-    rated_torque = either(rated_torque != 0, rated_torque, parts.I_dc * parts.v_rated / (2 * np.pi * parts.rated.f_out))
-    found.responses.update(
+    rated_torque = given_or(rated_torque, parts.I_dc * parts.v_rated / (2 * np.pi * parts.rated.f_out))
+    found.report(
         v_dc=s.v_dc,
         v_ripple_pp=s.v_max - s.v_min,
         i_cap_rms=s.i_cap_rms,
@@ -79,15 +80,17 @@ def _report_waveforms(parts: Parts, solution: Solution, found: Findings) -> None
         thd_out=s.thd_out,
         torque_ripple=s.torque_pp / rated_torque,
     )
-    found.waveforms = lambda: traced(circuit).waveforms()
-    found.charts["waveforms"] = lambda: _waveform_chart(traced(circuit))
+    if found.whole:
+        found.whole.waveforms = lambda: traced(circuit).waveforms()
+        found.whole.charts["waveforms"] = lambda: _waveform_chart(traced(circuit))
 
 
-def evaluate(p: Drive, found: Findings) -> chain.Job:
+def evaluate(p: Drive, found: Batch) -> chain.Job:
     parts = parts_of(p)
+    check_filter(p, parts, found)
     hardware, service = hardware_of(p, parts), service_of(p, found)
-    found.responses.update(L=parts.L * p.L_scale, C=parts.bank.C * p.C_scale)
-    found.buy(*hardware.bill)
+    found.report(L=parts.L * p.L_scale, C=parts.bank.C * p.C_scale)
+    found.buy(hardware.bill)
     _warn(p, parts, service.profile.speed if service.profile else None, found)
     as_set = solution_of(p, parts, found, p.loading)
     _report_waveforms(parts, as_set, found)

@@ -3,18 +3,13 @@
 import math
 from typing import NamedTuple
 
-from circuits._arrays import first_stated, least, most, root, stated
+import numpy as np
 
 from .parameters import Drive
 
 # The paper's link, 280 V at 5 kW, which a 208 V supply gives.
 LINK_PER_LINE_VOLT, PAPER_R_L = 280 / 208, 15.68
 LOWEST_F_OUT = 0.5  # Hz
-
-
-def _size(z: complex) -> float:
-    """numpy's complex division and abs round otherwise than Python's, so neither is used here."""
-    return root(z.real**2 + z.imag**2)
 
 
 class Load(NamedTuple):
@@ -28,7 +23,7 @@ class Load(NamedTuple):
 
     @property
     def is_motor(self) -> bool:
-        return stated(self.R_R)
+        return bool(np.all(self.R_R))
 
     def inductance(self, f: float) -> complex:
         """Stator flux over current, at the output frequency f."""
@@ -42,7 +37,7 @@ class Load(NamedTuple):
 
     def flux_per_volt(self, f: float) -> float:
         """An RL load may have no inductance, so its current stands in for its flux."""
-        return (_size(self.inductance(f)) if self.is_motor else 1) / _size(self.impedance(f))
+        return (np.abs(self.inductance(f)) if self.is_motor else 1) / np.abs(self.impedance(f))
 
 
 class Command(NamedTuple):
@@ -55,11 +50,11 @@ class Command(NamedTuple):
     @property
     def flux(self) -> float:
         """For each volt of the link, to a constant factor."""
-        return least(self.m, 4 / math.pi) * self.load.flux_per_volt(self.f_out)
+        return np.minimum(self.m, 4 / math.pi) * self.load.flux_per_volt(self.f_out)
 
     def current(self, v_dc: float) -> float:
         """The fundamental's RMS value."""
-        return least(self.m, 4 / math.pi) * v_dc / math.sqrt(8) / _size(self.load.impedance(self.f_out))
+        return np.minimum(self.m, 4 / math.pi) * v_dc / math.sqrt(8) / np.abs(self.load.impedance(self.f_out))
 
     def torque(self, v_dc: float) -> float:
         """N·m for each pole pair."""
@@ -78,35 +73,35 @@ def load_of(p: Drive, loading: float) -> Load:
     L_m, L_lr, R_r = value(p.L_m, 25e-3), value(p.L_lr, 0.6e-3), value(p.R_r, 0.1)
     ratio = L_m / (L_m + L_lr)
     L_sigma = value(p.L_ls, 0.6e-3) + ratio * L_lr
-    return Load(value(p.R_s, 0.12), L_sigma, ratio**2 * R_r, R_r / (L_m + L_lr), least(p.slip * loading, 1.0))
+    return Load(value(p.R_s, 0.12), L_sigma, ratio**2 * R_r, R_r / (L_m + L_lr), np.minimum(p.slip * loading, 1.0))
 
 
 def rated_command(p: Drive) -> Command:
-    return Command(first_stated(p.f_rated, least(most(p.f_line, 50.0), 60.0)), p.m_rated, load_of(p, 1.0))
+    return Command(np.clip(p.f_line, 50.0, 60.0) if p.f_rated is None else p.f_rated, p.m_rated, load_of(p, 1.0))
 
 
 def highest_m(p: Drive) -> float:
     """v/f does not overmodulate, unless the rated point does."""
-    return most(2 / math.sqrt(3) if p.modulation == "svpwm" else 1.0, p.m_rated)
+    return np.maximum(2 / math.sqrt(3) if p.modulation == "svpwm" else 1.0, p.m_rated)
 
 
 def _moved(command: Command, f_out: float, flux: float) -> Command:
     """To another frequency, with this flux and the same slip frequency. The rotor does not turn backwards."""
     load = command.load
     if load.is_motor:
-        load = load._replace(slip=least(load.slip * command.f_out / f_out, 1.0))
+        load = load._replace(slip=np.minimum(load.slip * command.f_out / f_out, 1.0))
     return Command(f_out, flux / load.flux_per_volt(f_out), load)
 
 
 def command_of(p: Drive, loading: float, speed: float = 1.0) -> Command:
     """A numeric m holds at f_out. A profile's other speeds keep the flux and the slip frequency that it gives there."""
-    f_out = most(p.f_out * speed, LOWEST_F_OUT)
+    f_out = np.maximum(p.f_out * speed, LOWEST_F_OUT)
     if isinstance(p.m, str):
         rated = rated_command(p)
         moved = _moved(rated._replace(load=load_of(p, loading)), f_out, rated.flux)
-        return moved._replace(m=least(moved.m, highest_m(p)))
+        return moved._replace(m=np.minimum(moved.m, highest_m(p)))
     given = Command(p.f_out, p.m, load_of(p, loading))
     if speed == 1:
         return given
     moved = _moved(given, f_out, p.m * given.load.flux_per_volt(p.f_out))
-    return moved._replace(m=least(moved.m, most(highest_m(p), p.m)))
+    return moved._replace(m=np.minimum(moved.m, np.maximum(highest_m(p), p.m)))

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from circuits import chain
-from circuits._arrays import either, least, most, root, trailing
-from circuits._model import Findings, Infeasible
+from circuits._model.arrays import plain
+from circuits._model.batch import Batch
 from circuits.capacitors import FREQUENCIES
 
 from .load import highest_m
@@ -18,38 +18,44 @@ LINK_TOLERANCE = 0.005  # v/f corrects for a link voltage that is further than t
 _A_THIRD = (np.arange(ANGLES) < ANGLES / 3) * 1.0  # a rectifier conducts for a third of the line cycle
 
 
-def solution_of(p: Drive, parts: Parts, found: Findings, loading: float, speed: float = 1.0) -> Solution:
+def _settled(solution: Solution, found: Batch) -> Solution:
+    errors = found.column(solution.errors)
+    found.end(errors.astype(bool), errors.__getitem__)
+    return solution
+
+
+def solution_of(p: Drive, parts: Parts, found: Batch, loading: float, speed: float = 1.0) -> Solution:
     circuit = circuit_of(p, parts, loading, speed)
-    solution = solve(circuit, parts.device.currents)
+    solution = _settled(solve(circuit, parts.device.currents), found)
     found.refuse(solution.summary.v_min < 0, lambda: "the link voltage swings below zero: raise C")
     if not isinstance(p.m, str):
         return solution
     excess = solution.summary.v_dc / parts.v_rated
-    is_off = (abs(excess - 1) > LINK_TOLERANCE) & (circuit.m < highest_m(p))
-    return solution.changed(is_off, m=least(circuit.m / excess, highest_m(p)))
+    is_off = (np.abs(excess - 1) > LINK_TOLERANCE) & (circuit.m < highest_m(p))
+    return _settled(solution.changed(is_off, np.minimum(circuit.m / excess, highest_m(p))), found)
 
 
-def _aged_spectrum(parts: Parts, new: Solution, found: Findings) -> np.ndarray | None:
+def _aged_spectrum(parts: Parts, new: Solution, found: Batch) -> np.ndarray:
     """The capacitor's current in the same circuit, with the cans at the end of their life."""
     esr_end, C_end = parts.bank.can.aged(1.0)
-    try:
-        return new.bands_with(new.circuit.esr * esr_end, new.circuit.C * C_end)
-    except (Infeasible, ArithmeticError):
-        warning = "With aged capacitors the link finds no steady state, so service_life may be too long: raise C."
-        found.warn(True, warning)
-        return None
+    aged = new.bands_with(new.circuit.esr * esr_end, new.circuit.C * C_end)
+    is_unsettled = np.isnan(aged[..., 0])
+    found.warn(
+        is_unsettled, "With aged capacitors the link finds no steady state, so service_life may be too long: raise C."
+    )
+    return np.where(is_unsettled[..., None], new.bands, aged)
 
 
-def stress_of(p: Drive, parts: Parts, solution: Solution, found: Findings) -> chain.Stress:
+def stress_of(p: Drive, parts: Parts, solution: Solution, found: Batch) -> chain.Stress:
     s, c = solution.summary, solution.circuit
-    i_ripple = root(most(s.i_choke_rms**2 - s.i_choke_mean**2, 0.0))
-    f_ripple = s.choke_slope_rms / (2 * math.pi * either(i_ripple > 1e-6 * s.i_choke_rms, i_ripple, math.inf))
+    i_ripple = np.sqrt(np.maximum(s.i_choke_rms**2 - s.i_choke_mean**2, 0.0))
+    f_ripple = np.divide(s.choke_slope_rms, 2 * math.pi * np.where(i_ripple > 1e-6 * s.i_choke_rms, i_ripple, math.inf))
     i_phase, chokes = s.i_choke_rms * math.sqrt(2 / 3), p.choke_parallel if p.choke else 1
-    conducted = trailing(s.i_choke_mean) * _A_THIRD, trailing(s.i_choke_rms) * _A_THIRD
+    conducted = np.multiply.outer(s.i_choke_mean, _A_THIRD), np.multiply.outer(s.i_choke_rms, _A_THIRD)
     return chain.Stress(
         {
             "capacitor": chain.Ripple(s.v_dc, s.v_max, solution.bands, _aged_spectrum(parts, solution, found)),
-            "choke": chain.Winding(s.i_choke_rms / chokes, i_ripple / chokes, f_ripple),
+            "choke": chain.Winding(s.i_choke_rms / chokes, i_ripple / chokes, plain(f_ripple)),
             "AC reactor": chain.Winding(i_phase, i_phase, c.f_line),
             "switch": chain.Switching(s.v_dc, s.v_max, s.i_out_peak, 1 / c.f_out, solution.duty),
             "rectifier": chain.Conduction(s.v_max / parts.bridges, 1 / c.f_line, *conducted),

@@ -1,17 +1,15 @@
 """The 100 kW inverters of Kwak et al. (2021): 3 legs, 3 legs on a split capacitor, and 4 legs."""
 
-from typing import Any
-
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
 
 from .parameters import Legs
 
 
-def _evaluate(p: Legs, found: Findings) -> Any:
+def _evaluate(p: Legs, found: Findings) -> None:
     from .evaluation import evaluate  # numba loads only when a circuit is solved
 
-    return evaluate(p, found, MODEL)
+    evaluate(p, found, MODEL)
 
 
 MODEL = Model(

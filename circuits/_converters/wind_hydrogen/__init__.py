@@ -1,17 +1,15 @@
 """The wind-to-hydrogen converter of Alavi et al. (2017): a PWM rectifier, and a buck into an electrolyzer."""
 
-from typing import Any
-
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
 
 from .parameters import DIES, Wind
 
 
-def _evaluate(p: Wind, found: Findings) -> Any:
+def _evaluate(p: Wind, found: Findings) -> None:
     from .evaluation import evaluate  # numba loads only when a circuit is solved
 
-    return evaluate(p, found)
+    evaluate(p, found)
 
 
 MODEL = Model(

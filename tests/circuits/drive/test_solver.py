@@ -18,7 +18,9 @@ PLAIN = {"L": 1.2753e-3, "C": 8.0244e-3, "R_F": 0.1568, "esr": 0.015, "R_load": 
 
 
 def solve(c, *wanted):
-    return solver.solve(c, np.array([0, 50]), *wanted)
+    solution = solver.solve(c, np.array([0, 50]), *wanted)
+    assert solution.errors.item() is None
+    return solution
 
 
 def circuit(**settings):

@@ -1,7 +1,7 @@
 """One circuit's steady state as signals, or the reason that it has none."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Traced(NamedTuple):
         }
 
 
-def settled(values: tuple, wanted: tuple[int, int, int]) -> tuple[Any, Any, np.ndarray]:
+def settled(values: tuple, wanted: tuple[int, int, int]) -> tuple[tuple, tuple, np.ndarray]:
     """For a Circuit's values: a Period's and a Trace's fields, and the first row of each copy in the trace.
 
     The period is the SHORTEST that serves, or has the `wanted` line sixths, output sixths and carrier halves.
@@ -79,5 +79,7 @@ def settled(values: tuple, wanted: tuple[int, int, int]) -> tuple[Any, Any, np.n
 
 
 def traced(circuit: Circuit) -> Traced:
+    """Of one circuit, or a batch of one."""
+    circuit = Circuit(*(np.asarray(value).item() for value in circuit))
     counts, arrays, first_rows = settled(tuple(circuit), SHORTEST)
     return Traced(circuit, Period(*counts), Trace(*arrays), first_rows)

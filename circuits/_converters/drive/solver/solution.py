@@ -1,14 +1,14 @@
-"""All that is measured on a circuit's steady state. Where a Circuit holds arrays, it stands for many circuits."""
+"""All that is measured on a circuit's steady state. A Circuit of arrays is a batch, and gives arrays of that shape."""
 
 import math
-from contextlib import suppress
-from itertools import repeat
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from circuits._arrays import either, many, trailing
 from circuits._model import Infeasible
+from circuits._model.arrays import Values, plain
 from circuits._model.jit import entry
 from circuits.capacitors import FREQUENCIES
 
@@ -41,19 +41,11 @@ class Summary(NamedTuple):
     harmonic_square: float  # A², of all but the output's fundamental, in the mean of the phases
 
 
-class Readings(NamedTuple):
-    """Each has a row for each circuit."""
-
-    summaries: np.ndarray
-    bands: np.ndarray
-    duties: np.ndarray
-
-
 @entry
 def read(
     values: tuple, counts: tuple, trace: tuple, first_rows: np.ndarray, grids: tuple, readings: tuple, row: int
 ) -> None:
-    """Fill in a row of the Readings' fields. The grids are the bands' frequencies and the device's currents."""
+    """Fill in a row of summaries, bands and duties. The grids are the bands' frequencies and the device's currents."""
     c, p, (lengths, gates, samples) = Circuit(*values), Period(*counts), trace
     (frequencies, currents), (summaries, bands, duties) = grids, readings
     T = p.line_sixths / (6 * c.f_line)
@@ -75,45 +67,30 @@ def read(
         measure.device_currents(lengths, gates, samples, first_rows, T, turns, true_rate, currents[1], duties[row])
 
 
-def unread(size: int, currents: np.ndarray) -> Readings:
-    shapes = (len(Summary._fields),), FREQUENCIES.shape, (measure.ANGLES, 5, len(currents))
-    return Readings(*(np.full((size, *shape), np.nan) for shape in shapes))
-
-
-def _read_each(circuit: Circuit, rows: np.ndarray, currents: np.ndarray, readings: Readings) -> None:
-    """A circuit with no steady state is left unread, as is one with a value that is not a number."""
-    rows = rows[np.isfinite(np.asarray(sum(circuit))[rows])]
-    columns = [np.take(value, rows).tolist() if many(value) else repeat(value) for value in circuit]
-    grids, fields = (FREQUENCIES, currents), tuple(readings)
-    for row, values in zip(rows.tolist(), zip(*columns, strict=False), strict=True):
-        with suppress(Infeasible, ArithmeticError):
-            read(values, *settled(values, SHORTEST), grids, fields, row)
-
-
 class Solution(NamedTuple):
-    """For many circuits, each number is an array, and each table has a first axis over them."""
+    """A circuit with no steady state has the reason in `errors`, and NaN for its readings."""
 
     circuit: Circuit
     summary: Summary
     bands: np.ndarray  # the whole mean square capacitor current, shared among FREQUENCIES
     duty: np.ndarray  # what a switch position carries and switches, by [angle of the output, row, current]
     currents: np.ndarray
+    errors: np.ndarray
 
-    def changed(self, where: Any, **values: Any) -> "Solution":
-        """Solved again with these values, where that condition holds."""
-        if not np.any(where):
+    def changed(self, where: np.ndarray, m: Values) -> "Solution":
+        """Solved again with this modulation index, where that condition holds."""
+        if not where.any():
             return self
-        changes = {name: either(where, value, getattr(self.circuit, name)) for name, value in values.items()}
-        circuit = self.circuit._replace(**changes)
-        if not many(where):
-            return solve(circuit, self.currents)
-        readings = unread(len(where), self.currents)
-        for new, old in zip(readings, (np.transpose(self.summary), self.bands, self.duty), strict=True):
-            new[~where] = np.broadcast_to(old, new.shape)[~where]
-        return _solve_many(circuit, np.flatnonzero(where), self.currents, readings)
+        new = solve(self.circuit._replace(m=plain(np.where(where, m, self.circuit.m))), self.currents, where=where)
+        return new._replace(
+            summary=Summary(*(np.where(where, *pair) for pair in zip(new.summary, self.summary, strict=True))),  # type: ignore[arg-type]
+            bands=np.where(where[..., None], new.bands, self.bands),
+            duty=np.where(where[..., None, None, None], new.duty, self.duty),
+            errors=np.where(where, new.errors, self.errors),
+        )
 
-    def bands_with(self, esr: Any, C: Any) -> np.ndarray:
-        """Its `bands` with another capacitor in the same circuit.
+    def bands_with(self, esr: Values, C: Values) -> np.ndarray:
+        """Its `bands` with another capacitor in the same circuit; NaN where that has no steady state.
 
         While the choke conducts, the capacitor sees a linear source, and Thévenin's theorem scales each band. The
         load is only roughly an inductance across the link, which matters at low frequencies. So the circuit is
@@ -122,38 +99,37 @@ class Solution(NamedTuple):
         c, s = self.circuit, self.summary
         linear_source = (s.i_choke_min > 0.05 * s.i_choke_mean) & (c.L_ac == 0)
         no_low_harmonics = (c.unbalance == 0) & (c.m <= (1.16 if c.svpwm else 1)) & (15 * c.f_out <= c.f_PWM)
-        across = 3 / 8 * c.m**2 / either(c.R_R > 0, c.L_sigma, math.inf)
-        source = _OMEGA * trailing(c.L / (1 + c.L * across))
+        across = 3 / 8 * c.m**2 / np.where(c.R_R > 0, c.L_sigma, math.inf)
+        source = np.multiply.outer(c.L / (1 + c.L * across), _OMEGA)
         before, after = (
-            trailing(c.R_F + R) ** 2 + (source - 1 / (_OMEGA * trailing(capacitance))) ** 2
+            np.asarray(c.R_F + R)[..., None] ** 2 + (source - 1 / np.multiply.outer(capacitance, _OMEGA)) ** 2
             for R, capacitance in ((c.esr, c.C), (esr, C))
         )
         bands = self.bands * (before / after)
         is_small = np.abs(bands - self.bands).sum(axis=-1) < 0.05 * self.bands.sum(axis=-1)
-        again, circuit = np.logical_not(linear_source & no_low_harmonics & is_small), c._replace(esr=esr, C=C)
-        if not many(again):
-            return solve(circuit, NO_DEVICE).bands if again else bands
-        bands[again], rows = np.nan, np.flatnonzero(again & np.isfinite(s.v_dc))
-        _read_each(circuit, rows, NO_DEVICE, unread(0, NO_DEVICE)._replace(bands=bands))
-        return bands
+        again = ~(linear_source & no_low_harmonics & is_small) & np.isfinite(s.v_dc)
+        if not again.any():
+            return bands
+        return np.where(
+            again[..., None], solve(c._replace(esr=plain(esr), C=plain(C)), NO_DEVICE, where=again).bands, bands
+        )
 
 
-def _solve_many(circuit: Circuit, rows: np.ndarray, currents: np.ndarray, readings: Readings) -> Solution:
-    """These rows. The others keep their readings."""
-    _read_each(circuit, rows, currents, readings)
-    return Solution(circuit, Summary(*readings.summaries.T.copy()), readings.bands, readings.duties, currents)
-
-
-def solve(circuit: Circuit, currents: np.ndarray, wanted: tuple[int, int, int] = SHORTEST) -> Solution:
+def solve(
+    circuit: Circuit, currents: np.ndarray, wanted: tuple[int, int, int] = SHORTEST, where: ArrayLike = True
+) -> Solution:
     """For a device with tables at these currents; with none, only the bands are read. `wanted` is as for `settled`.
 
-    One circuit with no steady state raises the reason. Among many, its readings are NaN.
+    Only the circuits `where` that holds are solved, and none with a value that is not a number.
     """
-    currents = np.array(currents, float)
-    if many(*circuit):
-        size = np.broadcast(*circuit).size
-        return _solve_many(circuit, np.arange(size), currents, unread(size, currents))
-    summaries, bands, duties = unread(1, currents)
-    values = tuple(circuit)
-    read(values, *settled(values, wanted), (FREQUENCIES, currents), (summaries, bands, duties), 0)
-    return Solution(circuit, Summary(*summaries[0].tolist()), bands[0], duties[0], currents)
+    chosen, currents = np.isfinite(sum(circuit)) & where, np.array(currents, float)
+    tails = (len(Summary._fields),), FREQUENCIES.shape, (measure.ANGLES, 5, len(currents))
+    readings, errors = tuple(np.full((chosen.size, *tail), np.nan) for tail in tails), np.full(chosen.size, None)
+    columns = [np.full(chosen.size, value).tolist() for value in circuit]
+    for row, values in compress(enumerate(zip(*columns, strict=True)), chosen.flat):
+        try:
+            read(values, *settled(values, wanted), (FREQUENCIES, currents), readings, row)
+        except (Infeasible, ArithmeticError) as error:
+            errors[row] = error.with_traceback(None)
+    summaries, bands, duty = (each.reshape(chosen.shape + each.shape[1:]) for each in readings)
+    return Solution(circuit, Summary(*summaries.T.copy()), bands, duty, currents, errors.reshape(chosen.shape))

@@ -1,0 +1,27 @@
+"""The physics is plain numpy: each formula takes numbers, or arrays that broadcast together.
+
+In a batch of designs, any number of a record may be an array with an entry for each design. A table then gains
+a first axis over them. Code branches on names and kinds of parts, which a batch shares, and never on a number.
+"""
+
+from typing import cast
+
+import numpy as np
+
+Values = float | np.ndarray
+
+
+def plain(values: Values | np.generic) -> float:
+    """A public function's result: Python's own number where it was given numbers, and else the array."""
+    array = np.asarray(values)
+    return cast(float, array if array.ndim else array.item())
+
+
+def only(values: Values) -> float:
+    """The number in a batch of one."""
+    return float(np.asarray(values).item())
+
+
+def given_or(given: float | None, otherwise: float) -> float:
+    """For a figure of which None and zero both mean that there is none."""
+    return otherwise if given is None else plain(np.where(given != 0, given, otherwise))
