@@ -87,7 +87,7 @@ def cooling_of(p: shared.Chained, sink: Heatsink | float | str, R_case: float) -
     if not isinstance(sink, Heatsink):
         name = _named(lambda R_th: f"{size}, {R_th:.3g} K/W, {'with a fan' if forced else 'no fan'}", sink)
         sink = Heatsink(name, sink, cost.heatsink(sink * (FORCED_SIZE / typical)))
-    volume = given_or(sink.volume, typical / sink.R_th)
+    volume = given_or(sink.volume, typical / np.maximum(sink.R_th, 1e-12))
     tau = given_or(p.heatsink_tau, given_or(sink.tau, sink.R_th * HEAT_CAPACITY * volume))
     fan = Fan(p.fan_L10, p.fan_T_rated, FAN_POWER / sink.R_th, FAN_PRICE) if forced else None
     price = shared.price(p.cost_heatsink, sink.price)
