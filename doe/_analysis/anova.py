@@ -30,7 +30,7 @@ class LeastSquares(NamedTuple):
     coefficients: np.ndarray
     covariance: np.ndarray  # for a residual variance of 1
     places: list[np.ndarray]  # of each term's coefficients
-    basis: np.ndarray  # orthonormal, of the model's columns
+    hat: diagnostics.Hat
     residuals: np.ndarray
     df: int  # of the residual
     error: float  # its sum of squares; 0 if that is only rounding
@@ -53,6 +53,8 @@ def _scaled_response(spec: Specification, transform: str | None) -> np.ndarray:
 
 def _least_squares(spec: Specification, y: np.ndarray, pool: int, noise_floor: float) -> LeastSquares:
     """Leaves in `spec` only the terms that can be estimated and are not pooled."""
+    from statsmodels.regression.linear_model import OLS  # slow to import
+
     columns = {block.name: block.columns(spec.data) for block in spec.blocks}
     squares = Squares.of(list(columns.values()), y)
     aliases = estimable.drop_aliased(spec, squares)
@@ -65,12 +67,13 @@ def _least_squares(spec: Specification, y: np.ndarray, pool: int, noise_floor: f
     kept = (columns[block.name][:, own] for block, own in zip(spec.blocks, squares.kept, strict=True))
     X = np.column_stack([np.ones(len(y)), *kept])
     columns.clear()
-    basis, triangle = np.linalg.qr(X)
-    coefficients, inverse = np.linalg.solve(triangle, basis.T @ y), np.linalg.inv(triangle)
+    fit = OLS(y, X, hasconst=True).fit()
+    hat, covariance = diagnostics.Hat(X, fit.model.pinv_wexog), fit.normalized_cov_params
+    coefficients = fit.params + hat.inverse @ fit.resid  # refined once, so that an exact fit leaves only rounding
     residuals, df = y - X @ coefficients, len(y) - X.shape[1]
     error = float(residuals @ residuals) if df and residuals @ residuals > noise_floor else 0.0
     places = np.split(np.arange(1, X.shape[1]), np.cumsum([len(own) for own in squares.kept])[:-1])
-    return LeastSquares(squares, aliases, short, coefficients, inverse @ inverse.T, places, basis, residuals, df, error)
+    return LeastSquares(squares, aliases, short, coefficients, covariance, places, hat, residuals, df, error)
 
 
 def _sums(spec: Specification, fit: LeastSquares, kind: int) -> tuple[int, list[int], list[float]]:
@@ -165,11 +168,9 @@ def analyse(spec: Specification, kind: int, alpha: float, transform: str | None,
     bends = [row for row, block in zip(rows, spec.blocks, strict=True) if block.codings[0].centre]
     curvature = {key: bends[0][key] for key in ("df", "sum_sq", "F", "p")} if bends else None
     if spec.centre.any() and error and not curvature:
-        curvature = diagnostics.curvature(fit.basis, fit.residuals, spec.centre * 1.0, df, noise_floor)
-    settings, kept, leverage = spec.data[list(spec.codings)], fit.squares.kept, np.sum(fit.basis**2, axis=1)
-    names = [
-        str(name) for block, own in zip(spec.blocks, kept, strict=True) for name in np.take(block.column_names(), own)
-    ]
+        curvature = diagnostics.curvature(fit.hat, fit.residuals, spec.centre * 1.0, df, noise_floor)
+    settings, kept = spec.data[list(spec.codings)], fit.squares.kept
+    fitted = Fit(spec.codings, spec.blocks, kept, spec.data, scaled, fit.residuals, fit.hat.leverage, spec.units)
     intercept, *slopes = fit.coefficients.tolist()
     mean_sq = error / df if df else None
     result = Anova(
@@ -183,13 +184,13 @@ def analyse(spec: Specification, kind: int, alpha: float, transform: str | None,
         table=pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[2:-2], float)),
         residual={"df": df, "sum_sq": error, "mean_sq": mean_sq, "contribution": 100 * error / total},
         total={"df": n - 1, "sum_sq": total},
-        coefficients={"(intercept)": intercept + offset, **dict(zip(names, slopes, strict=True))},
+        coefficients=dict(zip(fitted.names, [intercept + offset, *slopes], strict=True)),
         lack_of_fit=diagnostics.lack_of_fit(settings, fit.residuals, df, noise_floor) if error else None,
         curvature=curvature,
         lenth=lenth,
-        box_cox=diagnostics.box_cox(fit.basis, spec.data[spec.response].to_numpy(), df) if error else None,
+        box_cox=diagnostics.box_cox(fit.hat, spec.data[spec.response].to_numpy(), df) if error else None,
         warnings=spec.warnings,
-        _fit=Fit(spec.codings, spec.blocks, kept, spec.data, scaled, fit.residuals, leverage, spec.units),
+        _fit=fitted,
     )
     if not (spec.whole_plot and error) or spec.plots is None:
         return result

@@ -1,9 +1,23 @@
 """Checks on a fitted model: Lenth's method, lack of fit, curvature and the Box-Cox power."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+
+class Hat(NamedTuple):
+    """The projection on a model's columns."""
+
+    X: np.ndarray
+    inverse: np.ndarray  # the pseudoinverse of X
+
+    @property
+    def leverage(self) -> np.ndarray:
+        return np.einsum("ij,ji->i", self.X, self.inverse)
+
+    def residuals(self, y: np.ndarray) -> np.ndarray:
+        return y - self.X @ (self.inverse @ y)
 
 
 def f_test(sum_sq: float, df: int, error_sum_sq: float, error_df: int) -> dict[str, Any]:
@@ -47,10 +61,10 @@ def lack_of_fit(settings: pd.DataFrame, residuals: np.ndarray, df: int, noise_fl
 
 
 def curvature(
-    basis: np.ndarray, residuals: np.ndarray, centre: np.ndarray, df: int, noise_floor: float
+    hat: Hat, residuals: np.ndarray, centre: np.ndarray, df: int, noise_floor: float
 ) -> dict[str, Any] | None:
     """The part of the residual that the centre points' offset explains."""
-    direction = centre - basis @ (basis.T @ centre)
+    direction = hat.residuals(centre)
     if direction @ direction < 1e-9:
         return None
     sum_sq = float((direction @ residuals) ** 2 / (direction @ direction))
@@ -58,7 +72,7 @@ def curvature(
     return f_test(sum_sq, 1, rest * (rest > noise_floor), df - 1)
 
 
-def box_cox(basis: np.ndarray, y: np.ndarray, df: int) -> dict[str, Any] | None:
+def box_cox(hat: Hat, y: np.ndarray, df: int) -> dict[str, Any] | None:
     """The power that leaves the least residual, its 95 % interval, and a simple power within it."""
     if df < 2 or y.min() <= 0 or not 1.5 <= y.max() / y.min() < 1e30:
         return None
@@ -66,7 +80,7 @@ def box_cox(basis: np.ndarray, y: np.ndarray, df: int) -> dict[str, Any] | None:
     errors = np.empty(len(powers))
     for i, power in enumerate(powers):
         z = np.expm1(power * logs) / power if power else logs
-        errors[i] = np.sum((z - basis @ (basis.T @ z)) ** 2)
+        errors[i] = np.sum(hat.residuals(z) ** 2)
     likely = powers[errors <= errors.min() * (1 + t_critical(0.05, df) ** 2 / df)]
     best, low, high = float(powers[errors.argmin()]), float(likely[0]), float(likely[-1])
     simple = {1: "no transform", 0: "the log transform", 0.5: "the square root", -1: "the reciprocal"}

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ import pandas as pd
 from doe.text import plain
 
 from .coding import Block, Coding
+
+if TYPE_CHECKING:
+    from statsmodels.regression.linear_model import RegressionResultsWrapper
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,29 @@ class Fit:
     residuals: np.ndarray
     leverage: np.ndarray
     units: Mapping[str, str]
+    plots: np.ndarray | None = None  # in a split plot, each run's whole plot
+    ratio: float = 0.0  # of the variance between whole plots to that within them
 
     @property
     def factors(self) -> list[str]:
         return [name for name, coding in self.codings.items() if not coding.centre]
+
+    @property
+    def names(self) -> list[str]:
+        """Of the coefficients."""
+        terms = (np.take(block.column_names(), kept) for block, kept in zip(self.blocks, self.kept, strict=True))
+        return ["(intercept)", *(str(name) for term in terms for name in term)]
+
+    def terms(self) -> list[np.ndarray]:
+        """Each term's coded columns."""
+        return [block.columns(self.data)[:, kept] for block, kept in zip(self.blocks, self.kept, strict=True)]
+
+    def whitened(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Less the share of its whole plot's mean that leaves each run an independent error (Fuller and Battese)."""
+        if self.plots is None:
+            return rows
+        share = 1 - 1 / np.sqrt(1 + self.ratio * np.bincount(self.plots)[self.plots])
+        return rows - share[:, None] * rows.groupby(self.plots).transform("mean").to_numpy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +95,20 @@ class Anova:
     def terms(self) -> dict[str, tuple[str, ...]]:
         """The factors in each fitted term."""
         return {block.name: block.term for block in self._fit.blocks}
+
+    @cached_property
+    def fit(self) -> "RegressionResultsWrapper":
+        """statsmodels' results for this model, with the names of `coefficients` and the labels of the table's rows.
+
+        A split plot's is generalized least squares: the fit to rows that the two variances have whitened.
+        It is made on first use, because it holds the whole model matrix.
+        """
+        from statsmodels.regression.linear_model import OLS
+
+        own = self._fit
+        columns = np.column_stack([own.y, np.ones(self.n), *own.terms()])
+        rows = own.whitened(pd.DataFrame(columns, own.data.index, [self.label, *own.names], copy=False))
+        return OLS(rows.iloc[:, 0], rows.iloc[:, 1:], hasconst=True).fit()
 
     @property
     def r_squared(self) -> float:

@@ -136,7 +136,7 @@ def split_plot(result: Anova, column: str, plot: np.ndarray, ignores: Callable[[
     fit, total, warnings = result._fit, result.total["sum_sq"], list(result.warnings)
     if plot.max() >= MAX_PLOTS:
         raise ValueError(f"{column} makes {plot.max() + 1:,} whole plots, past the limit of {MAX_PLOTS:,}.")
-    terms = [block.columns(fit.data)[:, kept] for block, kept in zip(fit.blocks, fit.kept, strict=True)]
+    terms = fit.terms()
     X, offset = np.column_stack([np.ones(len(plot)), *terms]), float(np.median(fit.y))
     rows = Rotated.of(X, fit.y - offset, plot)
     sub_df, sub_error = _within_plots(rows)
@@ -180,4 +180,5 @@ def split_plot(result: Anova, column: str, plot: np.ndarray, ignores: Callable[[
         curvature={key: bends[0][key] for key in ("df", "sum_sq", "F", "p")} if bends else None,
         lack_of_fit=None,
         warnings=warnings,
+        _fit=replace(fit, plots=plot, ratio=ratio),
     )
