@@ -3,31 +3,40 @@
 numba notices a change only in the file of the function it loads, not in the files that function
 calls. The cache therefore lives in a folder named by a digest of the function's whole package, and
 compiled code calls nothing outside its package. That folder is outside the install, which may be read-only.
+
+numba trusts its files, and would run damaged machine code. So each kernel's files have a checksum beside them,
+and are thrown away unless they match it.
 """
 
 import hashlib
 import logging
 import os
 import tempfile
+import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import caching, event, runtime
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+from numba.extending import overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 SECONDS_BETWEEN = 3.0
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz", "arcp"}}
 _INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, **_INNER}
+_CONFIG: Any = numba.config
+_CONFIGURING = threading.Lock()
 
 
 @cache
-def _cache_folder(package: Path) -> str | None:
+def _cache_folder(package: Path) -> Path | None:
     """The first writable place, or None to compile in every process."""
     sources = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))])
     digest = hashlib.sha256(sources).hexdigest()[:16]
@@ -43,7 +52,7 @@ def _cache_folder(package: Path) -> str | None:
             tempfile.TemporaryFile(dir=Path(root, digest)).close()
         except OSError:
             continue
-        return str(Path(root, digest))
+        return Path(root, digest)
     return None
 
 
@@ -52,13 +61,13 @@ class _CompileNotice(event.Listener):
 
     log, done, said = logging.getLogger("ripplelife"), 0, 0.0
 
-    def on_start(self, started: Any) -> None:
+    def on_start(self, started: event.Event) -> None:
         function = started.data["dispatcher"].py_func
         if not self.said and function.__module__.startswith("circuits."):
             self.said = time.monotonic()
             self.log.warning("Compiling the solver. Later runs load it from a cache.")
 
-    def on_end(self, ended: Any) -> None:
+    def on_end(self, ended: event.Event) -> None:
         if ended.data["dispatcher"].py_func.__module__.startswith("circuits."):
             self.done += 1
             if time.monotonic() > self.said + SECONDS_BETWEEN:
@@ -69,30 +78,55 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
-class _QuickCache(caching.FunctionCache):
-    """numba's own cache first loads all that compiling needs, which is half of a start. Machine code needs less."""
+def _checksum(folder: Path) -> bytes:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.nb[ic]")))).digest()
 
-    TRIED_UP_TO = 0, 68  # this leans on numba's insides, so a later release keeps its own cache
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        runtime.rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+def _cached(function: Callable[..., object]) -> Dispatcher | None:
+    """With a folder of its own that holds only sound files, or None if there can be no such folder."""
+    if not (root := _cache_folder(Path(function.__code__.co_filename).parent)):
+        return None
+    with suppress(OSError, RuntimeError):  # the latter if numba can write nowhere
+        with _CONFIGURING:
+            users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(root / function.__name__)
+            try:
+                dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+            finally:
+                _CONFIG.CACHE_DIR = users_folder
+        folder = Path(dispatcher.stats.cache_path)
+        if not folder.is_relative_to(root):  # numba chose another place, which has no digest in its name
+            return None
+        with suppress(OSError):
+            if (folder / "checksum").read_bytes() == _checksum(folder):
+                return dispatcher
+        for path in folder.glob("*.nb[ic]"):
+            path.unlink(missing_ok=True)
+        return dispatcher
+    return None
 
 
 def entry(function: F) -> F:
-    """Compile a function that Python calls."""
-    config: Any = numba.config
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, folder or ""
-    try:
-        is_quick = folder is not None and numba.version_info.short <= _QuickCache.TRIED_UP_TO
-        dispatcher: Any = numba.njit(cache=folder is not None and not is_quick, **_OPTIONS)(function)
-        if is_quick:
-            vars(dispatcher)["_cache"] = _QuickCache(function)
-        return cast(F, dispatcher)
-    finally:
-        config.CACHE_DIR = users_folder
+    """Compile a function that Python calls. A fault of the cache costs no more than compiling again."""
+    uncached, kernel = numba.njit(**_OPTIONS)(function), None
+
+    @wraps(function)
+    def call(*arguments: object, **keywords: object) -> object:
+        nonlocal kernel
+        kernel = kernel or _cached(function) or uncached
+        known = len(kernel.signatures)
+        try:
+            result = kernel(*arguments, **keywords)
+        except OSError:  # the cache's, for a kernel opens no file. If only saving failed, the machine code is there.
+            kernel = kernel if len(kernel.signatures) > known else uncached
+            return kernel(*arguments, **keywords)
+        if len(kernel.signatures) > known and kernel.stats.cache_misses and kernel is not uncached:
+            with suppress(OSError):
+                folder = Path(str(kernel.stats.cache_path))
+                (folder / "checksum").write_bytes(_checksum(folder))
+        return result
+
+    overload(call, jit_options=_INNER, strict=False)(lambda *_, **__: function)  # compiled code may call it too
+    return function if _CONFIG.DISABLE_JIT else cast(F, call)
 
 
 def compiled(function: F) -> F:
