@@ -1,11 +1,14 @@
 """From files to cards: whole statements, without comments, with what they include in place."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice, takewhile
 from pathlib import Path, PureWindowsPath
 
 MOST_CARDS, MOST_FILES, DEEPEST_INCLUDE, LONGEST_CARD = 100_000, 100, 10, 100_000
+MOST_CHARACTERS, MOST_LINES, MOST_INCLUDES = 100_000_000, 1_000_000, 1000
+_LINE = re.compile(r"^[ \t]*+[^*#;\n].*", re.MULTILINE)  # neither blank nor plainly a comment
 _COMMENT = re.compile(r";|(?<=\s)(?:\$(?=\s|$)|//)")
 _KICAD_NET = re.compile(r"(Net-|unconnected-)\(([^\s()]*)\)")
 _WORD = re.compile(r"""\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}|'[^']*'|"[^"]*"|=|[^\s,()=]+""")
@@ -64,38 +67,26 @@ def words_of(text: str) -> tuple[list[str], dict[str, str]]:
     return plain, pairs
 
 
-def _statements(lines: list[str], file: str, first: int) -> Iterator[Card]:
+def _statements(lines: Iterable[tuple[int, str]], file: str) -> Iterator[Card]:
+    """Continuation lines are joined, and `.control` blocks left out."""
     pieces: list[str] = []
-    start, in_control = 0, False
-    for number, raw in enumerate([*lines[first:], ".end"], first + 1):
-        if len(raw) > LONGEST_CARD:
-            raise Card("", file, number).error(f"a line may have {LONGEST_CARD:,} characters at most.")
-        line = _KICAD_NET.sub(r"\1_\2_", _COMMENT.split(" " + raw.translate(_TYPED), maxsplit=1)[0].strip())
-        head = line.split(maxsplit=1)[0].lower() if line else "*"
-        if in_control or head == ".control":
-            in_control = head != ".endc" and number <= len(lines)
-        if in_control or head in (".control", ".endc") or head[0] in "*#":
-            continue
-        if head[0] == "+" and pieces:
-            pieces.append(line[1:])
-            continue
-        if pieces:
-            card = Card(" ".join(" ".join(pieces).split()), file, start)
-            if len(card.text) > LONGEST_CARD:
-                raise card.error(f"a statement may have {LONGEST_CARD:,} characters at most.")
-            yield card
-        if head == ".end":
-            return
-        pieces, start = [line], number
-
-
-def _section(cards: list[Card], name: str, asked_by: Card) -> list[Card]:
-    """Of a library with `.lib NAME` ... `.endl` sections."""
-    for start, card in enumerate(cards):
-        if card.head == ".lib" and card.rest.lower() == name.lower():
-            ends = [place for place in range(start, len(cards)) if cards[place].head == ".endl"]
-            return cards[start + 1 : ends[0] if ends else None]
-    raise asked_by.error(f"that library has no section {name[:40]!r}.")
+    start, length, in_control = 0, 0, False
+    for number, line in lines:
+        head = line.partition(" ")[0].lower()
+        if in_control or head in (".control", ".endc"):
+            in_control = head != ".endc"
+        elif head == ".end":
+            break
+        elif head[0] != "+" or not pieces:
+            if pieces:
+                yield Card(" ".join(pieces), file, start)
+            pieces, start, length = [line], number, len(line)
+        elif piece := line[1:].lstrip():
+            pieces.append(piece)
+            if (length := length + 1 + len(piece)) > LONGEST_CARD:
+                raise Card("", file, start).error(f"a statement may have {LONGEST_CARD:,} characters at most.")
+    if pieces:
+        yield Card(" ".join(pieces), file, start)
 
 
 def _locate(name: str, folder: Path) -> Path | None:
@@ -115,13 +106,38 @@ def _locate(name: str, folder: Path) -> Path | None:
 
 
 class _Reader:
+    """Gathers the cards, and counts all that it reads against the limits as it goes."""
+
     def __init__(self, read: Callable[[Path], str] | None) -> None:
-        self.read, self.files = read, 0
+        self.read = read
+        self.files = self.includes = self.characters = self.lines = 0
         self.cards: list[Card] = []
         self.missing: list[Card] = []
         self.libraries: set[tuple[Path, str]] = set()
+        self.sectioned: dict[Path, tuple[list[Card], dict[str, int]]] = {}  # the cards, and where sections start
 
-    def add(self, cards: Iterator[Card] | list[Card], within: tuple[tuple[Path, str], ...]) -> None:
+    def _lines(self, text: str, file: str, start: int) -> Iterator[tuple[int, str]]:
+        """With their numbers, without comments, and with one space between words."""
+        number, counted = 1, 0
+        for found in _LINE.finditer(text, start):
+            number, counted, raw = number + text.count("\n", counted, found.start()), found.start(), found[0]
+            self.lines += 1
+            if self.lines > MOST_LINES:
+                limit = f"a netlist and its libraries may have {MOST_LINES:,} lines at most, besides comments."
+                raise Card("", file, number).error(limit)
+            if len(raw) > LONGEST_CARD:
+                raise Card("", file, number).error(f"a line may have {LONGEST_CARD:,} characters at most.")
+            line = " ".join(_COMMENT.split(" " + raw.translate(_TYPED), maxsplit=1)[0].split())
+            if line and line[0] not in "*#":
+                yield number, _KICAD_NET.sub(r"\1_\2_", line) if "-(" in line else line
+
+    def statements(self, text: str, file: str, start: int = 0) -> Iterator[Card]:
+        self.characters += len(text)
+        if self.characters > MOST_CHARACTERS:
+            raise ValueError(f"{file}: a netlist and its libraries may have {MOST_CHARACTERS // 10**6} MB at most.")
+        return _statements(self._lines(text, file, start), file)
+
+    def add(self, cards: Iterable[Card], within: tuple[tuple[Path, str], ...]) -> None:
         for card in cards:
             if card.head in (".include", ".inc", ".lib"):
                 self._include(card, within)
@@ -130,9 +146,25 @@ class _Reader:
             else:
                 self.cards.append(card)
 
+    def _section(self, path: Path, name: str, read: Callable[[Path], str], asked_by: Card) -> Iterator[Card]:
+        """Of a library with `.lib NAME` ... `.endl` sections, which is read once for all of them."""
+        if path not in self.sectioned:
+            cards, starts = list(self.statements(_plain(read(path)), path.name)), dict[str, int]()
+            for place, card in enumerate(cards):
+                if card.head == ".lib":
+                    starts.setdefault(card.rest.lower(), place + 1)
+            self.sectioned[path] = cards, starts
+        cards, starts = self.sectioned[path]
+        if name.lower() not in starts:
+            raise asked_by.error(f"that library has no section {name[:40]!r}.")
+        return takewhile(lambda card: card.head != ".endl", islice(cards, starts[name.lower()], None))
+
     def _include(self, card: Card, within: tuple[tuple[Path, str], ...]) -> None:
+        self.includes += 1
+        if self.includes > MOST_INCLUDES:
+            raise card.error(f"a netlist may have {MOST_INCLUDES} .include and .lib statements at most.")
         folder = within[-1][0].parent
-        quoted = re.fullmatch(r"""["'](.+)["']\s*(\S*)""", card.rest)
+        quoted = re.fullmatch(r"""["'](.{1,4096})["']\s*(\S*+)""", card.rest)
         readings = [(quoted[1], quoted[2])] if quoted else [(card.rest, ""), card.rest.rpartition(" ")[::2]]
         found = [(path, section) for name, section in readings if name and (path := _locate(name, folder))]
         if not (found and self.read):
@@ -149,24 +181,26 @@ class _Reader:
         self.files += 1
         if self.files > MOST_FILES or len(within) > DEEPEST_INCLUDE:
             raise card.error(f"a netlist may include {MOST_FILES} files at most, nested {DEEPEST_INCLUDE} deep.")
-        cards = _statements(_lines(self.read(path)), path.name, 0)
-        self.add(_section(list(cards), section, card) if section else cards, (*within, source))
+        if section:
+            self.add(self._section(path, section, self.read, card), (*within, source))
+        else:
+            self.add(self.statements(_plain(self.read(path)), path.name), (*within, source))
 
 
-def _lines(text: str) -> list[str]:
-    return re.split(r"\r\n|\r|\n", text.lstrip("\ufeff"))
+def _plain(text: str) -> str:
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def deck_of(text: str, path: Path = Path("netlist"), read: Callable[[Path], str] | None = None) -> Deck:
     """The first line is the title, as in any SPICE, unless it is a dot command. Without `read`, nothing is included."""
-    lines, reader = _lines(text), _Reader(read)
-    first = next((place for place, line in enumerate(lines) if line.strip()), 0)
-    opening = lines[first].strip()
-    is_element = first > 0 and re.fullmatch(
+    text, reader = _plain(text), _Reader(read)
+    first = len(text) - len(text.lstrip())
+    opening = text[first:].partition("\n")[0].strip()
+    is_element = "\n" in text[:first] and re.fullmatch(
         r"[RLCVI]\S*\s+\S+\s+\S+\s+(?:[-+.\d{]|dc\b|sin|pulse|pwl).*", opening, re.I
     )
     titled = not is_element and (not opening.startswith(".") or opening.lower().startswith(".title"))
-    reader.add(_statements(lines, path.name, first + titled), ((path.resolve(), ""),))
+    reader.add(reader.statements(text, path.name, first + len(opening) if titled else 0), ((path.resolve(), ""),))
     title = re.sub(r"^(\.title|\*+)", "", opening, flags=re.I).strip()[:200] if titled else ""
     return Deck(path.name, title, tuple(reader.cards), tuple(reader.missing))
 
