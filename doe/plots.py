@@ -37,18 +37,19 @@ def _by_weight(result: Anova) -> list[str]:
     return sorted(weight, key=lambda name: -weight[name])
 
 
-def _groups(result: Anova, name: str, bins: int) -> tuple[np.ndarray, list[str]]:
+def _groups(result: Anova, name: str, bins: int) -> tuple[np.ndarray, list[object]]:
     """Each run's group on a factor, and the groups' labels. A continuous factor is cut into equal shares."""
     values, levels = result._fit.data[name], result._fit.codings[name].levels
     if levels or values.nunique() <= 5:
         levels = levels or tuple(np.sort(values.unique()).tolist())
-        return values.map({level: i for i, level in enumerate(levels)}).to_numpy(int), [text(level) for level in levels]
+        return values.map({level: i for i, level in enumerate(levels)}).to_numpy(int), list(levels)
     group = pd.qcut(values, bins, labels=False, duplicates="drop").fillna(0).to_numpy(int)
     means = values.groupby(group).mean()
-    return np.searchsorted(means.index, group), [text(float(f"{mean:.3g}")) for mean in means]
+    return np.searchsorted(means.index, group), [float(f"{mean:.3g}") for mean in means]
 
 
-def _label_levels(axes: Axes, labels: list[str], name: str) -> None:
+def _label_levels(axes: Axes, levels: list[object], name: str) -> None:
+    labels = [text(level) for level in levels]
     every, crowded = -(-len(labels) // 12), sum(map(len, labels)) > 26
     axes.set_xticks(
         range(0, len(labels), every), labels[::every], rotation=35 * crowded, ha="right" if crowded else "center"
@@ -105,7 +106,8 @@ def interactions(result: Anova) -> Figure:
         (x, x_labels), (line, line_labels) = _groups(result, across, 4), _groups(result, between, 2)
         means = pd.Series(result._fit.y).groupby([x, line]).mean().unstack().iloc[:, :6]
         lines = [axes.plot(means[column], **series(i))[0] for i, column in enumerate(means)]
-        axes.legend(lines, line_labels[:6], title=_factor_label(result, between), fontsize=8, title_fontsize=8)
+        unit = result._fit.units.get(between)
+        legend(axes, lines, line_labels[:6], f"{between} [{unit}]" if unit else between)
         _label_levels(axes, x_labels, _factor_label(result, across))
     for axes in every[::3]:
         axes.set_ylabel(f"Mean {_response_label(result)}")
@@ -194,7 +196,7 @@ def sobol(indices: pd.DataFrame, response: str) -> Figure:
         colour, hatch = looks[column]
         look: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": DARK, "ecolor": ACCENT, "capsize": 2}
         bars.append(axes.bar(x, 100 * table[column], 0.8 / len(shown), yerr=error, **look))
-    _label_levels(axes, [text(name) for name in table["factor"]], "")
+    _label_levels(axes, list(table["factor"]), "")
     axes.set(ylabel=f"Share of the variance of {text(response)} [%]", xlim=(-0.6, len(table) - 0.4))
     legend(axes, bars, [labels[column] for column in shown])
     return figure

@@ -4,12 +4,15 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
 import pandas as pd
+from matplotlib import rcParams
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 
 __all__ = ["ACCENT", "DARK", "PALE", "as_html", "axis_label", "legend", "panels", "series"]
@@ -20,9 +23,13 @@ _LINES, _MARKERS = ("-", "--", "-.", ":"), "os^Dvx"
 
 
 def text(value: object) -> str:
-    """Users' text, kept from being read as mathematics and short enough to fit."""
+    """Users' text, kept from being read as mathematics and short enough to fit.
+
+    Every name, unit and level passes through here once on its way into a figure.
+    """
     shown = "".join(c if c.isprintable() else " " for c in (f"{value:.6g}" if isinstance(value, float) else str(value)))
-    return (shown if len(shown) <= 48 else shown[:47] + "…").replace("$", r"\$")
+    shown = shown if len(shown) <= 48 else shown[:47] + "…"
+    return shown.replace("$", r"\$") if rcParams["text.parse_math"] else shown
 
 
 def axis_label(name: str, unit: str | None) -> str:
@@ -39,8 +46,15 @@ def series(number: int, markers: bool = True) -> dict[str, Any]:
     }
 
 
-def legend(axes: Axes, handles: list[Any], labels: list[Any], title: str | None = None) -> None:
-    axes.legend(handles, [text(each) for each in labels], title=title, fontsize=8, title_fontsize=8, framealpha=0.85)
+def legend(
+    axes: Axes, handles: Sequence[Artist | Container], labels: Sequence[object], title: str | None = None
+) -> None:
+    """The labels and the title are shown as they are written."""
+    box = axes.legend(
+        handles, [""] * len(labels), title=title and text(title), fontsize=8, title_fontsize=8, framealpha=0.85
+    )
+    for shown, label in zip(box.get_texts(), labels, strict=False):
+        shown.set_text(text(label))  # only now, or a label that starts with an underscore would be left out
 
 
 def panels(

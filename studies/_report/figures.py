@@ -28,11 +28,13 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     lines = []
     for number, (x, y) in enumerate(panel.series.values()):
         if panel.kind == "bar":
-            bars = axes.barh(x, y, color=style.DARK, log=panel.log_y)
+            bars = axes.barh(
+                range(len(x)), y, tick_label=[style.text(name) for name in x], color=style.DARK, log=panel.log_y
+            )
             axes.xaxis.set_major_formatter("{x:g}")  # powers of ten would load the slow typesetter of formulas
             axes.xaxis.set_minor_formatter(NullFormatter())
             axes.bar_label(bars, fmt="%.3g", padding=3, fontsize=8)
-            axes.set(xlabel=panel.y_label, xlim=(min(y) / 5, max(y) * 3), ylim=(len(x) - 0.4, -0.6))
+            axes.set(xlabel=style.text(panel.y_label), xlim=(min(y) / 5, max(y) * 3), ylim=(len(x) - 0.4, -0.6))
             return
         if panel.kind == "stem":
             axes.vlines(x, 0, y, color=style.DARK, linewidth=1.5)
@@ -42,7 +44,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     if panel.y_mark is not None:
         axes.axhline(panel.y_mark, color="grey", linewidth=0.8)
         axes.set(ylim=(0, 3 * panel.y_mark))
-    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+    axes.set(xlabel=style.text(panel.x_label), ylabel=style.text(panel.y_label))
     axes.ticklabel_format(useOffset=False)
     if len(lines) > 1 or (lines and "" not in panel.series):
         style.legend(axes, lines, list(panel.series))
