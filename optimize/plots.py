@@ -20,7 +20,7 @@ MOST_POINTS, HOURS_PER_YEAR = 3000, 8760
 
 def _add_years(axes: Axes) -> None:
     scales: Any = (lambda hours: hours / HOURS_PER_YEAR, lambda years: years * HOURS_PER_YEAR)
-    axes.secondary_yaxis("right", scales).set_ylabel("years")
+    axes.secondary_yaxis("right", functions=scales).set_ylabel("years")
 
 
 def pareto(result: Search, chosen: pd.Series | None = None, units: Mapping[str, str] | None = None) -> Figure:
