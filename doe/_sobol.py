@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from ._factors import Factor, check_factors
 MOST_LOST = 0.5
 
 
-def _problem(factors: Sequence[Factor]) -> dict[str, Any]:
+def _problem(factors: Sequence[Factor]) -> dict[str, object]:
     return {
         "num_vars": len(factors),
         "names": [f"x{i}" for i in range(len(factors))],

@@ -1,7 +1,6 @@
 """The feasible non-dominated rows of a table, and the one to build."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import moocore
 import numpy as np
@@ -97,7 +96,7 @@ def nearest_miss(rows: pd.DataFrame, constraints: Sequence[Constraint]) -> pd.Se
 def obstacle(rows: pd.DataFrame, constraints: Sequence[Constraint]) -> str:
     """Which constraint keeps these rows out, and by how much."""
 
-    def missed(constraint: Constraint, row: Any) -> str:
+    def missed(constraint: Constraint, row: pd.Series) -> str:
         return (
             f"{constraint.name} = {row[constraint.name]:.4g}, which misses {constraint} by {constraint.excess(row):.3g}"
         )

@@ -6,13 +6,14 @@ the best trials so far, which keeps that cost flat. The same step starts the sea
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import optuna
+from numpy.typing import ArrayLike
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 from optuna.samplers import nsgaii
 
@@ -76,7 +77,7 @@ def _elite(pool: Sequence[Scored]) -> list[Scored]:
 
 
 class _Position(FloatDistribution):
-    def __deepcopy__(self, memo: Any) -> "_Position":
+    def __deepcopy__(self, memo: dict[int, object]) -> "_Position":
         """It never changes, and optuna spends a sixth of its time copying distributions."""
         return self
 
@@ -95,12 +96,12 @@ class _Gene:
             CategoricalDistribution(range(len(self.values))) if self.is_choice else _Position(-REACH, REACH)
         )
 
-    def values_at(self, genes: Any) -> list[Any]:
+    def values_at(self, genes: np.ndarray) -> list[Hashable]:
         if self.is_choice:
             return [self.values[int(gene)] for gene in genes]
         return list(self.factor.at(np.minimum(np.maximum(genes, -1), 1)).tolist())
 
-    def gene(self, value: Any) -> Any:
+    def gene(self, value: Any) -> float:
         f = self.factor
         if self.values:
             return self.index[value] if self.is_choice else 2 * self.index[value] / (len(self.values) - 1) - 1
@@ -162,10 +163,10 @@ class Proposer:
                 return tuple(values)
         return None
 
-    def _genes_of(self, point: Point) -> list[Any]:
+    def _genes_of(self, point: Point) -> list[float]:
         return [gene.gene(value) for gene, value in zip(self._genes.values(), point, strict=True)]
 
-    def _points_at(self, rows: Any) -> list[Point]:
+    def _points_at(self, rows: ArrayLike) -> list[Point]:
         columns = np.reshape(rows, (-1, len(self._genes))).T
         values = [gene.values_at(column) for gene, column in zip(self._genes.values(), columns, strict=True)]
         return list(zip(*values, strict=True))

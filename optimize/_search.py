@@ -23,8 +23,8 @@ _NUMBERS = float, Real  # the first is the usual one, and far quicker to test fo
 Row = Mapping[str, Any]
 
 
-def _one_at_a_time(function: Callable[..., Row]) -> Callable[[list[dict[str, Any]]], list[Row]]:
-    def run(point: dict[str, Any]) -> Row:
+def _one_at_a_time(function: Callable[..., Row]) -> Callable[[Sequence[Row]], list[Row]]:
+    def run(point: Row) -> Row:
         try:
             return dict(function(**point))
         except Exception as error:

@@ -1,7 +1,6 @@
 """From a network and its parameters to a trace."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ def _trace(system: System, swept: Swept, notes: list[str]) -> Trace:
     )
 
 
-def solve(network: Network, values: Mapping[Any, Any], replaced: Mapping[str, float]) -> Trace:
+def solve(network: Network, values: Mapping[str, float], replaced: Mapping[str, float]) -> Trace:
     """Raises ValueError for a value that no circuit can have, and what `steady_state` raises."""
     with np.errstate(all="ignore"):
         system = System(network, values, replaced)

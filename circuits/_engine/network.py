@@ -9,7 +9,7 @@ States are scaled by √C and √L, so that a state's square is twice its energy
 import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Linear(NamedTuple):
     scale: np.ndarray
 
 
-def _curve(device: Element, values: Mapping[Any, Any]) -> np.ndarray:
+def _curve(device: Element, values: Mapping[str, float]) -> np.ndarray:
     numbers = {key: float(at(value, values)) for key, value in device.values.items()}
     for key, number in numbers.items():
         if not math.isfinite(number) or (key in _POSITIVE and number <= 0) or (key in _NOT_NEGATIVE and number < 0):
@@ -151,13 +151,13 @@ class Network:
         self._plus, self._minus = np.array([*rows, *map(pair, self.probes)], int).reshape(-1, 2).T
 
     @staticmethod
-    def _checked(element: Element, values: Mapping[Any, Any]) -> float:
+    def _checked(element: Element, values: Mapping[str, float]) -> float:
         value = float(at(element.values["value"], values))
         if not math.isfinite(value) or (element.kind in LEAST and value < 0):
             raise element.error(f"cannot have the value {value:g}.")
         return max(value, LEAST.get(element.kind, value))
 
-    def _couple(self, system: np.ndarray, scale: np.ndarray, values: Mapping[Any, Any]) -> None:
+    def _couple(self, system: np.ndarray, scale: np.ndarray, values: Mapping[str, float]) -> None:
         """v₁ = emf₁ + k·√(L₁/L₂)·emf₂."""
         couplings, matrix = self._couplings, np.eye(len(scale))
         for coupling in couplings:
@@ -172,7 +172,7 @@ class Network:
         if np.count_nonzero(matrix) > len(scale) + 2 and np.linalg.eigvalsh(matrix)[0] < -1e-9:
             raise couplings[-1].error("and the other couplings describe no real transformer: couple every pair.")
 
-    def linear(self, values: Mapping[Any, Any], replaced: Mapping[str, float]) -> Linear:
+    def linear(self, values: Mapping[str, float], replaced: Mapping[str, float]) -> Linear:
         """`replaced` gives elements other values than the netlist's, by key."""
         numbers, states, size = self._values.copy(), len(self.stores), self._size
         for each in self._varying:
@@ -195,7 +195,7 @@ class Network:
         rows[:, :states] /= scale
         return Linear(rows, scale)
 
-    def pieces(self, values: Mapping[Any, Any]) -> np.ndarray:
+    def pieces(self, values: Mapping[str, float]) -> np.ndarray:
         if not any(self._changing):
             return self._pieces
         pieces = self._pieces.copy()

@@ -1,7 +1,7 @@
 """The steady state of a driven, a self-oscillating or a constant circuit, or the reason that there is none."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Steady(NamedTuple):
     repeats: bool = True
 
 
-def starting_state(system: System, values: Mapping[Any, Any]) -> np.ndarray:
+def starting_state(system: System, values: Mapping[str, float]) -> np.ndarray:
     """From `ic=` and `.ic`, where the netlist has them. They choose between steady states, if there are several."""
     initial, start = system.network.circuit.initial, []
     for each in system.network.stores:

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def _new_pool(size: int, devices: int) -> Pool:
 class System:
     """z is (states, 1, a sine and cosine for each frequency, a value and slope for each train), padded to fours."""
 
-    def __init__(self, network: Network, values: Mapping[Any, Any], replaced: Mapping[str, float]) -> None:
+    def __init__(self, network: Network, values: Mapping[str, float], replaced: Mapping[str, float]) -> None:
         self.network, self.states, transient = network, len(network.stores), network.circuit.transient
         edge = float(at(transient.step, values)) if transient else 0.0
         self.waves = [wave_of(each, values, edge) for each in network.sources]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,8 +43,8 @@ class Trace:
     def period(self) -> float:
         return float(self.t[-1] - self.t[0])
 
-    def statistics(self, y: Any) -> Statistics:
-        return Statistics(*statistics(y if np.ndim(y) else np.full(len(self.t), y, float), self.shares))
+    def statistics(self, y: float | np.ndarray) -> Statistics:
+        return Statistics(*statistics(np.asarray(y) if np.ndim(y) else np.full(len(self.t), y, float), self.shares))
 
     def mean(self, y: np.ndarray) -> float:
         return float(y @ self.shares)

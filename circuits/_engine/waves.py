@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -82,7 +82,7 @@ def _corners(numbers: Sequence[float], start: float | None, delay: float) -> Wav
     return _train(offsets, levels, times[-1] - start, start + delay)
 
 
-def wave_of(source: Element, values: Mapping[Any, Any], edge: float) -> Wave:
+def wave_of(source: Element, values: Mapping[str, float], edge: float) -> Wave:
     """`edge` is the time that a PULSE's edge of zero takes. What does not repeat gives its last value."""
     shape = source.shape
     assert shape
@@ -100,7 +100,7 @@ def wave_of(source: Element, values: Mapping[Any, Any], edge: float) -> Wave:
         raise source.error(str(error)) from None
 
 
-def frequencies_of(circuit: Circuit, values: Mapping[Any, Any]) -> tuple[float, ...]:
+def frequencies_of(circuit: Circuit, values: Mapping[str, float]) -> tuple[float, ...]:
     return tuple(sorted({wave_of(each, values, 0.0).frequency for each in circuit.of_kind("vi")} - {0.0}))
 
 

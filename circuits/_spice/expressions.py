@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+Number = float | np.ndarray  # a signal has a value at each instant
 Value = float | Callable[[Mapping[Any, Any]], Any]  # a constant, or a function of the parameters' values
 MOST_TOKENS, DEEPEST = 400, 40
 
@@ -19,15 +20,15 @@ TOKEN = re.compile(rf"{PROBE}|{_DIGITS}(?:[eE][+-]?[0-9]+)?\w*|[^\W\d]\w*|\*\*|[
 CONSTANTS = {"pi": math.pi, "e": math.e, "true": 1.0, "false": 0.0}
 
 
-def _truth(test: Callable[..., Any]) -> Callable[..., Any]:
+def _truth(test: Callable[..., Number]) -> Callable[..., Number]:
     return lambda *values: 1.0 * test(*values)
 
 
-def _choose(test: Any, yes: Any, no: Any) -> Any:
+def _choose(test: Number, yes: Number, no: Number) -> Number:
     return np.where(test != 0, yes, no)[()]
 
 
-_OPERATORS: dict[str, tuple[int, Callable[..., Any]]] = {
+_OPERATORS: dict[str, tuple[int, Callable[..., Number]]] = {
     "||": (1, _truth(np.logical_or)), "|": (1, _truth(np.logical_or)),
     "&&": (2, _truth(np.logical_and)), "&": (2, _truth(np.logical_and)),
     "==": (3, _truth(operator.eq)), "!=": (3, _truth(operator.ne)), "<": (3, _truth(operator.lt)),
@@ -35,14 +36,14 @@ _OPERATORS: dict[str, tuple[int, Callable[..., Any]]] = {
     "+": (4, operator.add), "-": (4, operator.sub), "*": (5, operator.mul), "/": (5, np.divide), "%": (5, np.fmod),
     "**": (7, np.power), "^": (7, np.power),
 }  # fmt: skip
-_OF_ONE: dict[str, Callable[..., Any]] = {
+_OF_ONE: dict[str, Callable[..., Number]] = {
     "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "asin": np.arcsin, "acos": np.arccos,
     "atan": np.arctan, "arctan": np.arctan, "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "exp": np.exp,
     "ln": np.log, "log": np.log, "log10": np.log10, "abs": np.abs, "floor": np.floor, "ceil": np.ceil, "int": np.trunc,
     "round": np.rint, "nint": np.rint, "sgn": np.sign, "par": operator.pos, "u": _truth(lambda x: x > 0),
     "uramp": lambda x: np.maximum(x, 0.0),
 }  # fmt: skip
-FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {name: (1, each) for name, each in _OF_ONE.items()} | {
+FUNCTIONS: dict[str, tuple[int, Callable[..., Number]]] = {name: (1, each) for name, each in _OF_ONE.items()} | {
     "min": (2, np.minimum), "max": (2, np.maximum), "pow": (2, np.power), "atan2": (2, np.arctan2),
     "hypot": (2, np.hypot), "pwr": (2, lambda x, y: np.power(np.abs(x), y)), "if": (3, _choose),
     "ternary_fcn": (3, _choose), "limit": (3, lambda x, a, b: np.clip(x, np.minimum(a, b), np.maximum(a, b))),
@@ -63,7 +64,7 @@ def at(value: Value, values: Mapping[Any, Any]) -> Any:
     return value(values) if callable(value) else value
 
 
-def combined(function: Callable[..., Any], *operands: Value) -> Value:
+def combined(function: Callable[..., Number], *operands: Value) -> Value:
     """The function of these values; worked out now if they are all constant."""
     if not any(map(callable, operands)):
         with np.errstate(all="ignore"):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -118,9 +118,9 @@ class Circuit:
     def of_kind(self, kinds: str) -> list[Element]:
         return [each for each in self.elements.values() if each.kind in kinds]
 
-    def values(self, given: Mapping[str, float]) -> dict[Any, Any]:
+    def values(self, given: Mapping[str, float]) -> dict[str, float]:
         """Of all definitions, with those `given` by lower-case name in place of the netlist's own."""
-        values: dict[Any, Any] = {}
+        values: dict[str, float] = {}
         with np.errstate(all="ignore"):
             for key, each in self.definitions.items():
                 values[key] = value = given[key] if key in given else float(at(each.value, values))

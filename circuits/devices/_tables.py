@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -41,7 +40,7 @@ def _cells(holder: Element, axes: Sequence[np.ndarray], what: str) -> tuple[list
     return [np.sort(axis) for axis in axes], table[np.ix_(*map(np.argsort, axes))]
 
 
-def _lookup(table: Element) -> Callable[..., Any]:
+def _lookup(table: Element) -> Callable[..., np.ndarray]:
     """A custom table of one to three arguments."""
     from scipy.interpolate import RegularGridInterpolator
 
@@ -85,7 +84,7 @@ class Formula:
     def probe(self, text: str) -> Value:
         raise ValueError(f"{text[:40]} is no known function")
 
-    def __call__(self, point: Mapping[str, Any]) -> Any:
+    def __call__(self, point: Mapping[str, float | np.ndarray]) -> float | np.ndarray:
         with np.errstate(all="ignore"):
             return at(self._value, point)
 

@@ -118,7 +118,7 @@ def _has_effect(block: Block, unsure: set[str]) -> bool:
 
 def _row(
     sum_sq: float, df: int, effect: float | None, spread: float, error: float, error_df: int, alpha: float
-) -> dict[str, Any]:
+) -> dict[str, float | None]:
     """A term's tests. `spread` is the effect's standard error for a residual of 1."""
     from scipy.special import fdtri
 
@@ -146,7 +146,7 @@ def analyse(spec: Specification, kind: int, alpha: float, transform: str | None,
     if used != kind:
         spec.warnings.append(f"Type {kind} sums of squares are not defined for these runs, so type {used} is given.")
 
-    rows, spread = [], []
+    rows, spread = list[dict[str, Any]](), []
     unsure = {name for block in fit.short for name in (*block.term, *spec.nested.get(block.term[0], ()))}
     for block, (first, *_), term_df, sum_sq in zip(spec.blocks, fit.places, dfs, sums, strict=True):
         sum_sq *= sum_sq > noise_floor
@@ -154,7 +154,7 @@ def analyse(spec: Specification, kind: int, alpha: float, transform: str | None,
         effect = 2 * float(fit.coefficients[first]) if sum_sq or used != 3 else 0.0
         row = _row(sum_sq, term_df, effect if _has_effect(block, unsure) else None, spread[-1], error, df, alpha)
         rows.append(
-            row | {"term": block.name, "contribution": 100 * sum_sq / total, "aliases": fit.aliases[block.name]}
+            {**row, "term": block.name, "contribution": 100 * sum_sq / total, "aliases": fit.aliases[block.name]}
         )
 
     lenth = None if df else _judge_by_lenth(rows, spread, alpha, spec.warnings)

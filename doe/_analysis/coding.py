@@ -35,7 +35,7 @@ class Coding:
     def width(self, contrasts: bool = True) -> int:
         return len(self.levels) - contrasts if self.levels else 1
 
-    def columns(self, values: Any, contrasts: bool = True) -> np.ndarray:
+    def columns(self, values: pd.Series, contrasts: bool = True) -> np.ndarray:
         if not self.levels:
             x, low, high = (
                 np.log(each) if self.log else each for each in (np.asarray(values, float), self.low, self.high)
@@ -47,7 +47,7 @@ class Coding:
         indicators = np.eye(len(self.levels))
         return (indicators[:, 1:] - indicators[:, :1] if contrasts else indicators)[index]
 
-    def natural(self, coded: Any) -> Any:
+    def natural(self, coded: float | np.ndarray) -> float | np.ndarray:
         u = (coded + 1) / 2
         return self.low * (self.high / self.low) ** u if self.log else self.low + (self.high - self.low) * u
 
@@ -57,7 +57,7 @@ class Coding:
         return [f"{self.name}[{level_text(x)}]" for x in self.levels[contrasts:]]
 
 
-def _level_order(level: Any) -> tuple[int, float, str]:
+def _level_order(level: object) -> tuple[int, float, str]:
     """Numbers rise, and so do words such as low and high; other text is alphabetical."""
     if not isinstance(level, str):
         return 0, float(level) if isinstance(level, int | float) else 0, str(level)
@@ -96,7 +96,7 @@ class Block:
     def width(self) -> int:
         return math.prod(coding.width(flag) for coding, flag in zip(self.codings, self.contrasts, strict=True))
 
-    def columns(self, data: Any) -> np.ndarray:
+    def columns(self, data: pd.DataFrame) -> np.ndarray:
         parts = [
             coding.columns(data[coding.name], flag) for coding, flag in zip(self.codings, self.contrasts, strict=True)
         ]

@@ -1,6 +1,6 @@
 """Checks on a fitted model: Lenth's method, lack of fit, curvature and the Box-Cox power."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ class Hat(NamedTuple):
         return y - self.X @ (self.inverse @ y)
 
 
-def f_test(sum_sq: float, df: int, error_sum_sq: float, error_df: int) -> dict[str, Any]:
+def f_test(sum_sq: float, df: int, error_sum_sq: float, error_df: int) -> dict[str, float | None]:
     """F and p are None where there is no error to compare with."""
     from scipy.special import fdtrc
 
@@ -45,7 +45,9 @@ def lenth(effects: np.ndarray, alpha: float) -> dict[str, float] | None:
     return {"pse": pse, "df": df, "margin": margin, "simultaneous_margin": simultaneous} if pse else None
 
 
-def lack_of_fit(settings: pd.DataFrame, residuals: np.ndarray, df: int, noise_floor: float) -> dict[str, Any] | None:
+def lack_of_fit(
+    settings: pd.DataFrame, residuals: np.ndarray, df: int, noise_floor: float
+) -> dict[str, float | None] | None:
     """Split the residual into the scatter among repeated runs and the rest."""
     group = settings.groupby(list(settings.columns), sort=False).ngroup().to_numpy()
     pure_df = len(group) - int(group.max()) - 1
@@ -62,7 +64,7 @@ def lack_of_fit(settings: pd.DataFrame, residuals: np.ndarray, df: int, noise_fl
 
 def curvature(
     hat: Hat, residuals: np.ndarray, centre: np.ndarray, df: int, noise_floor: float
-) -> dict[str, Any] | None:
+) -> dict[str, float | None] | None:
     """The part of the residual that the centre points' offset explains."""
     direction = hat.residuals(centre)
     if direction @ direction < 1e-9:
@@ -72,7 +74,7 @@ def curvature(
     return f_test(sum_sq, 1, rest * (rest > noise_floor), df - 1)
 
 
-def box_cox(hat: Hat, y: np.ndarray, df: int) -> dict[str, Any] | None:
+def box_cox(hat: Hat, y: np.ndarray, df: int) -> dict[str, float | str] | None:
     """The power that leaves the least residual, its 95 % interval, and a simple power within it."""
     if df < 2 or y.min() <= 0 or not 1.5 <= y.max() / y.min() < 1e30:
         return None

@@ -6,7 +6,7 @@ variances σ²·(1 + γ·size) and σ², so that every fit is weighted least squ
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -110,13 +110,13 @@ class Mixed:
         return F, round(float(2 * mean / (mean - len(dfs))), 6)
 
 
-def _tests(row: dict[str, Any], model: Mixed, own: np.ndarray, ignored: np.ndarray, alpha: float) -> dict[str, Any]:
+def _tests(has_effect: bool, model: Mixed, own: np.ndarray, ignored: np.ndarray, alpha: float) -> dict[str, float]:
     from scipy.special import fdtrc, fdtri
 
     F, df = model.test(own, ignored)
     p = float(fdtrc(len(own), df, F))
     tests = {"F": F, "error_df": df, "p": p, "F_critical": fdtri(len(own), df, 1 - alpha), "significant": p < alpha}
-    if pd.notna(row["effect"]):
+    if has_effect:
         effect, df = 2 * model.coefficients[own[0]], model.test(own, ignored[:0])[1]
         margin = diagnostics.t_critical(alpha, df) * 2 * np.sqrt(model.covariance[own[0], own[0]])
         tests |= {"effect": effect, "effect_low": effect - margin, "effect_high": effect + margin}
@@ -152,7 +152,9 @@ def split_plot(result: Anova, column: str, plot: np.ndarray, ignores: Callable[[
     for t, (row, term) in enumerate(zip(table, terms, strict=True)):
         ignored = np.array([i for other, place in enumerate(places) if ignores(other, t) for i in place], int)
         is_whole = np.allclose(term, term[first_run])
-        row |= _tests(row, model, places[t], ignored, result.alpha) | {"stratum": "whole" if is_whole else "sub"}
+        row |= _tests(pd.notna(row["effect"]), model, places[t], ignored, result.alpha) | {
+            "stratum": "whole" if is_whole else "sub"
+        }
         if is_whole and not whole_df:
             row |= dict.fromkeys(("F", "error_df", "p", "F_critical", "effect_low", "effect_high", "significant"))
             untested.append(row["term"])
@@ -161,7 +163,7 @@ def split_plot(result: Anova, column: str, plot: np.ndarray, ignores: Callable[[
     if whole_df and ratio <= 0:
         warnings.append("The whole plots differ no more than the runs within them, so their tests may be optimistic.")
 
-    def stratum(df: int, sum_sq: float, variance: float | None) -> dict[str, Any]:
+    def stratum(df: int, sum_sq: float, variance: float | None) -> dict[str, float | None]:
         mean_sq, share = sum_sq / df if df else None, 100 * sum_sq / total
         return {"df": df, "sum_sq": sum_sq, "mean_sq": mean_sq, "contribution": share, "variance": variance}
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import doe
 from studies._spec.study import Spec, read_study
@@ -31,7 +30,7 @@ class Study:
         return self._spec.design
 
 
-def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+def load_study(source: str | os.PathLike[str] | Mapping[str, object]) -> Study:
     """Read a study file, or take a dict with the same tables. Paths in it are relative to the file, or to here."""
     spec = read_study(source)
     return Study(spec.name, spec.factors, spec)

@@ -48,7 +48,7 @@ def brief(table: pd.DataFrame) -> pd.DataFrame:
     return table.loc[:, [any(x == x and x not in (None, []) for x in column) for _, column in table.items()]]
 
 
-def _show(result: doe.Anova, everything: Mapping[str, Any], more: Sequence[str], format: str) -> None:
+def _show(result: doe.Anova, everything: Mapping[str, object], more: Sequence[str], format: str) -> None:
     from studies._report.answer import notes
 
     if format == "json":

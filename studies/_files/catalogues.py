@@ -18,7 +18,7 @@ from doe.text import fold, is_blank, resolve, split_unit
 
 from .cells import decimal_marks, unit_scale
 from .datasheets import Row, role_of
-from .grid import Grid, read_grids
+from .grid import Cell, Grid, read_grids
 from .tables import key, table_of
 from .text import about
 
@@ -57,7 +57,7 @@ _HERTZ = {"": 1, "k": 1e3, "m": 1e6}
 _REQUIRED = object()
 
 
-def _convert(value: Any, written: str, unit: str) -> float:
+def _convert(value: Cell, written: str, unit: str) -> float:
     if isinstance(value, str):
         return parse_quantity(value, unit)
     if written != "MF":  # in a header set in capitals, M is milli. MF could also be the old way to write µF.
@@ -71,7 +71,7 @@ def _convert(value: Any, written: str, unit: str) -> float:
 class _Row:
     """One row, read by the names in _COLUMNS."""
 
-    def __init__(self, number: int, cells: dict[str, Any], columns: dict[str, str], units: dict[str, str]) -> None:
+    def __init__(self, number: int, cells: dict[str, Cell], columns: dict[str, str], units: dict[str, str]) -> None:
         self.number, self.cells, self.columns, self.units = number, cells, columns, units
 
     def _column(self, *keys: str) -> str | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from circuits.datasheet import Datasheet
 from doe.text import fold, is_blank
@@ -72,7 +72,7 @@ def _conditions(text: str) -> tuple[float | None, float | None, str]:
 class Row:
     """`cells` are as written, by header, and `units` are the headers'. `mark` is the file's decimal mark."""
 
-    def __init__(self, cells: Mapping[str, Any], units: Mapping[str, str], mark: str) -> None:
+    def __init__(self, cells: Mapping[str, str], units: Mapping[str, str], mark: str) -> None:
         self._mark, self._cells = mark, dict[str, list[tuple[str, str]]]()
         for name, cell in cells.items():
             if (role := role_of(name)) and not is_blank(cell):

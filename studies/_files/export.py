@@ -7,11 +7,12 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import IO, Any
+from typing import IO
 
 import pandas as pd
 import pydantic_core
 
+from doe import Anova
 from doe.text import plain, resolve
 
 from .text import printable
@@ -30,11 +31,11 @@ def file_name(response: str) -> str:
     return safe if safe == response else f"{safe}-{hashlib.sha256(response.encode()).hexdigest()[:6]}"
 
 
-def to_json(value: Any) -> str:
+def to_json(value: object) -> str:
     return json.dumps(plain(value), allow_nan=False)
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """A cell for people to read."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
@@ -47,7 +48,7 @@ def shown(value: Any) -> str:
     return printable(str(value)).replace("\n", " ")
 
 
-def _spreadsheet_cell(value: Any) -> Any:
+def _spreadsheet_cell(value: object) -> object:
     value = " = ".join(value) if isinstance(value, list) else value
     if isinstance(value, str):
         return (
@@ -56,7 +57,7 @@ def _spreadsheet_cell(value: Any) -> Any:
     return "" if value is None or value != value else value
 
 
-def _csv_cell(value: Any) -> str:
+def _csv_cell(value: object) -> str:
     text = str(_spreadsheet_cell(value))
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
@@ -114,7 +115,7 @@ def format_table(table: pd.DataFrame, format: str = "table") -> str:
     return "\n".join("  ".join(line).rstrip() for line in lines)
 
 
-def anova_table(result: Any) -> pd.DataFrame:
+def anova_table(result: Anova) -> pd.DataFrame:
     """The terms, then the residual and its parts, as an ANOVA table is printed."""
     rows = [*result.table.to_dict("records"), {"term": "residual", **result.residual}]
     if whole := result.whole_plot:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -184,9 +184,7 @@ def _spelt(unit: str) -> str:
     return fold(unit).strip("°ºo ").removeprefix("deg").strip()
 
 
-def _signal(table: pd.DataFrame, column: str | None, hours: np.ndarray, kind: _Kind, notes: list[str]) -> Any:
-    if column is None:
-        return None
+def _signal(table: pd.DataFrame, column: str, hours: np.ndarray, kind: _Kind, notes: list[str]) -> np.ndarray:
     values = as_numbers(table[column]).to_numpy(copy=True)
     unit = _spelt(table.attrs["units"].get(column, ""))
     values[(values <= TMY3_MISSING) & (kind.limits[0] > TMY3_MISSING)] = np.nan
@@ -210,7 +208,9 @@ def _signal(table: pd.DataFrame, column: str | None, hours: np.ndarray, kind: _K
     return values
 
 
-def _speed(table: pd.DataFrame, column: str | None, hours: np.ndarray, alone: bool, notes: list[str]) -> Any:
+def _speed(
+    table: pd.DataFrame, column: str | None, hours: np.ndarray, alone: bool, notes: list[str]
+) -> np.ndarray | None:
     """Its direction does not matter. Beside other columns it may be another speed, such as the wind's."""
     try:
         return None if column is None else np.abs(_signal(table, column, hours, _SPEEDS, notes))
@@ -280,7 +280,8 @@ def read_profile(path: str | os.PathLike[str], parameters: Sequence[str] = ()) -
                 )
             table, hours = table.iloc[first], distinct
             durations = _durations(hours, table.index, notes)
-        T_amb, share = _signal(table, ambient, hours, _TEMPERATURES, notes), _signal(table, load, hours, _LOADS, notes)
+        T_amb = None if ambient is None else _signal(table, ambient, hours, _TEMPERATURES, notes)
+        share = None if load is None else _signal(table, load, hours, _LOADS, notes)
         speeds = _speed(table, speed, hours, not (ambient or load or driving), notes)
         columns = {name: _values(table, column, hours, notes) for name, column in driving.items()}
     return Profile(durations, T_amb, share, name, tuple(f"{name}: {note}." for note in notes), speeds, columns)

@@ -1,7 +1,5 @@
 """A study's answer, in plain words."""
 
-from typing import Any
-
 import pandas as pd
 
 import doe
@@ -20,7 +18,7 @@ MATTERS = 5.0  # percent of the variation
 QUANTITIES = {"K/W": "thermal resistance", "Ω": "resistance", "F": "capacitance", "H": "inductance"}
 
 
-def _direction(low: Any, high: Any, unit: str | None) -> str:
+def _direction(low: float | str, high: float | str, unit: str | None) -> str:
     """The change in a factor that its effect is for."""
     if isinstance(high, str | bool):
         return str(high)
@@ -36,14 +34,14 @@ def _ranking(analysis: doe.Anova, study: Spec) -> str:
     if large.empty:
         return f"No term explains {MATTERS:g} % of the variation in {analysis.label}."
 
-    def term(row: Any) -> str:
+    def term(row: pd.Series) -> str:
         if row.term not in factors or pd.isna(row.effect):
             return f"{row.term} ({row.contribution:.0f} %)"
         low, high = factors[row.term]
         more = _direction(low, high, study.units.get(row.term))
         return f"{row.term} ({row.contribution:.0f} %; {more} {'raises' if row.effect > 0 else 'lowers'} it)"
 
-    words = f"The variation in {analysis.label} comes from {join(map(term, large.itertuples()))}."
+    words = f"The variation in {analysis.label} comes from {join(term(row) for _, row in large.iterrows())}."
     involved = {name for term in large["term"] for name in analysis.terms[term]}
     if small := [name for name in analysis.factors if name not in (*involved, "block")]:
         words += (

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from circuits import format_quantity
 from doe.text import plain
@@ -22,7 +23,7 @@ MOST_TRIALS = 50_000
 SHARES = ("thd", "thd_line", "thd_out", "torque_ripple", "efficiency", PASS)
 
 
-def shown_unit(name: str, values: Any, study: Spec) -> tuple[str, float]:
+def shown_unit(name: str, values: ArrayLike, study: Spec) -> tuple[str, float]:
     """The unit that a person would give these values in, and its size in base units."""
     unit, sizes = study.units.get(name) or "", np.abs(np.asarray(values, float))
     usual = float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else 1.0
@@ -58,7 +59,7 @@ class _Packer:
     def __init__(self) -> None:
         self._parts: list[bytes] = []
 
-    def add(self, values: Any, exact: bool = False) -> dict[str, int]:
+    def add(self, values: ArrayLike, exact: bool = False) -> dict[str, int]:
         """Unless `exact`, five digits are kept."""
         array = np.ascontiguousarray(values, "<f8")
         with np.errstate(over="ignore"):
@@ -69,13 +70,13 @@ class _Packer:
         self._parts.append(array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes())
         return place
 
-    def packed(self, head: Mapping[str, Any]) -> str:
+    def packed(self, head: Mapping[str, object]) -> str:
         """The head's JSON, a zero, and the arrays."""
         raw = json.dumps(head, allow_nan=False, separators=(",", ":")).encode() + b"\0" + b"".join(self._parts)
         return base64.b64encode(zlib.compress(raw, 4)).decode()
 
 
-def _columns(trials: pd.DataFrame, study: Spec, goal: Goal, packer: _Packer) -> list[dict[str, Any]]:
+def _columns(trials: pd.DataFrame, study: Spec, goal: Goal, packer: _Packer) -> list[dict[str, object]]:
     columns = []
     for name in dict.fromkeys([*study.names, *goal.signs, *trials]):
         values, column = trials[name], {"name": name, "factor": name in study.names}
@@ -90,7 +91,7 @@ def _columns(trials: pd.DataFrame, study: Spec, goal: Goal, packer: _Packer) -> 
     return columns
 
 
-def _bills(bills: Sequence[Sequence[Any]], packer: _Packer) -> list[dict[str, Any]]:
+def _bills(bills: Sequence[Sequence[tuple[str, str, int, float]]], packer: _Packer) -> list[dict[str, object]]:
     """For each role, its part, quantity and price in each trial."""
     by_role: dict[tuple[str, int], dict[int, Any]] = {}
     for row, bill in enumerate(bills):
@@ -99,7 +100,7 @@ def _bills(bills: Sequence[Sequence[Any]], packer: _Packer) -> list[dict[str, An
             while row in by_role.setdefault((role, repeat), {}):
                 repeat += 1
             by_role[role, repeat][row] = item
-    lines = []
+    lines: list[dict[str, object]] = []
     for (role, _), items in by_role.items():
         parts, quantities, prices = zip(*(items.get(row, ("", 0, 0.0)) for row in range(len(bills))), strict=True)
         codes, names = pd.factorize(np.array(parts, object))
@@ -125,7 +126,7 @@ def _packed(trials: pd.DataFrame, result: Results, goal: Goal) -> str:
     return packer.packed(plain(head))
 
 
-def explorer_of(result: Results, search: Search, goal: Goal, most_bytes: int) -> dict[str, Any] | None:
+def explorer_of(result: Results, search: Search, goal: Goal, most_bytes: int) -> dict[str, str | int] | None:
     """Every trial that ran, so that the reader can also relax a limit. Too many are thinned, the front's last."""
     trials = search.trials[search.trials["status"] == "ok"].drop(columns=["status", "reason"])
     if result.margins is not None:

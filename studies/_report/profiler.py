@@ -1,9 +1,8 @@
 """How each objective and limited response moves with each factor, through the chosen design."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from doe import Factor
 from doe.text import plain
@@ -18,7 +17,7 @@ from .explorer import shown_unit
 STEPS, MOST_FACTORS, MOST_RESPONSES, NEIGHBOURS = 11, 12, 6, 300
 
 
-def _settings(factor: Factor, own: Any, trials: pd.DataFrame) -> list[Any]:
+def _settings(factor: Factor, own: float | str, trials: pd.DataFrame) -> list[float | str]:
     """Of many names, those that the search tried most."""
     if not factor.numeric:
         usual = factor.levels if len(factor.levels) <= STEPS else trials[factor.name].value_counts().index[: STEPS - 1]
@@ -58,7 +57,7 @@ def _fitted(
     return pd.DataFrame(terms(points) @ slopes + chosen[names].to_numpy(float), points.index, names)
 
 
-def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series) -> dict[str, Any]:
+def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series) -> dict[str, object]:
     """A built-in model is run again. A model that may be slow is not: its curves are fitted to the trials."""
     trials, factors = trials[trials["status"] == "ok"], study.factors[:MOST_FACTORS]
     wanted = (name if study.model and name in study.model.responses else base_name(name) for name in goal.names)
@@ -75,7 +74,7 @@ def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series
     )
     found = found.reindex(columns=names)
 
-    def axis(name: str, values: Any) -> dict[str, Any]:
+    def axis(name: str, values: ArrayLike) -> dict[str, object]:
         unit, scale = shown_unit(name, values, study)
         return {"name": name, "unit": unit, "scale": scale}
 

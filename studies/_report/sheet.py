@@ -21,10 +21,10 @@ def _named(alike: Sequence[str]) -> str:
     return alike[0] if len(alike) == 1 else f"{alike[0]}, and {len(alike) - 1} alike"
 
 
-def _ratings(ratings: Any) -> list[tuple[Any, ...]]:
+def _ratings(ratings: Iterable[tuple[str, float, float, str]]) -> list[tuple[str, str, str, str, int]]:
     """The tightest first, and equal ones as one. A temperature's margin is in kelvin."""
-    alike: dict[tuple[Any, ...], list[str]] = {}
-    for what, value, limit, unit in {each.what: each for each in ratings}.values():
+    alike: dict[tuple[str, str, str, int], list[str]] = {}
+    for what, value, limit, unit in {each[0]: each for each in ratings}.values():
         used = value / limit if limit > 0 else 1.0
         margin = f"{limit - value:.0f} K" if unit == "°C" else f"{100 * (1 - used):.0f} %"
         figures = f"{float(f'{value:.3g}'):g} {unit}", f"{limit:.4g} {unit}", margin, round(100 * min(max(used, 0), 1))
@@ -42,7 +42,7 @@ def _losses(losses: Mapping[str, float]) -> list[tuple[str, str, float]]:
     return _bars(sums, {name: f"{float(f'{watts:.3g}'):g} W" for name, watts in sums.items()})
 
 
-def sheet_of(run: circuits.Run, model: circuits.Model, names: Iterable[str]) -> dict[str, Any]:
+def sheet_of(run: circuits.Run, model: circuits.Model, names: Iterable[str]) -> dict[str, object]:
     """`names` are the parameters that the user set. The others are defaults, and so assumptions too."""
     review, declared = run.review(), (model.parameter(name).name for name in names)
     given = {name: run.parameters.get(name) for name in declared}

@@ -1,14 +1,13 @@
 """Values and lists, in words."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import pandas as pd
 
 from circuits import format_quantity
 
 
-def quantity(value: Any, unit: str | None) -> str:
+def quantity(value: float | str, unit: str | None) -> str:
     if isinstance(value, str | bool):
         return str(value)
     if pd.isna(value):
@@ -22,5 +21,5 @@ def join(parts: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def values(row: Mapping[str, Any], names: Iterable[str], units: Mapping[str, str]) -> str:
+def values(row: Mapping[str, float | str], names: Iterable[str], units: Mapping[str, str]) -> str:
     return join(f"{name} = {quantity(row[name], units.get(name))}" for name in dict.fromkeys(names))

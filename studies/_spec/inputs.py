@@ -51,7 +51,7 @@ class Inputs:
                 raise unknown_name("kind of catalogue", kind, CATALOGUE_OF.values())
         self._folder, self._catalogues, self._driven = folder, catalogues, driven
         self._read: dict[tuple[str, Path], Any] = {}
-        self._parts: dict[str, Mapping[str, Any]] = {}
+        self._parts: dict[str, Mapping[str, object]] = {}
         for kind in catalogues:
             self.parts(kind)
 
@@ -61,13 +61,13 @@ class Inputs:
             self._read[kind, path] = _read(kind, path, self._driven)
         return self._read[kind, path]
 
-    def parts(self, kind: str) -> Mapping[str, Any]:
+    def parts(self, kind: str) -> Mapping[str, object]:
         """The user's catalogue of this kind, or else the generic one."""
         if kind not in self._parts:
             self._parts[kind] = self._load(kind, self._catalogues.get(kind) or SAMPLES / f"generic-{kind}.csv")
         return self._parts[kind]
 
-    def value(self, parameter: Parameter, given: Any) -> Any:
+    def value(self, parameter: Parameter, given: object) -> object:
         """The checked value that the model takes."""
         kind = parameter.record.__name__ if parameter.record else None
         if not kind or not isinstance(given, str | os.PathLike):
@@ -92,7 +92,7 @@ class Inputs:
             raise unknown_name(parameter.name, text, [*parameter.choices, *parts]) from None
 
 
-def _read(kind: str, path: Path, driven: Sequence[str]) -> Any:
+def _read(kind: str, path: Path, driven: Sequence[str]) -> object:
     if kind == "Device":
         return read_device(path)
     # These load pandas, which a plain `simulate` does without.

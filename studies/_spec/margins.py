@@ -55,7 +55,9 @@ class Margins:
             )
 
 
-def _varied(name: str, given: Any, settings: Settings, factors: Sequence[str], nominals: dict[str, Any]) -> doe.Factor:
+def _varied(
+    name: str, given: object, settings: Settings, factors: Sequence[str], nominals: dict[str, object]
+) -> doe.Factor:
     """A parameter that is scaled, and not replaced, is added to `nominals`."""
     if isinstance(given, str) and (percent := re.fullmatch(r"(?:±|\+/?-)\s*(.+)", given.strip())):
         given = {"tolerance": percent[1]}

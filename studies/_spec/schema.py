@@ -20,7 +20,7 @@ T = TypeVar("T", bound=BaseModel)
 
 
 def _numeric(unit: str) -> BeforeValidator:
-    def read(value: Any) -> Any:
+    def read(value: object) -> object:
         if isinstance(value, bool):
             raise ValueError("a number is needed, not true or false")
         return parse_quantity(value, unit) if isinstance(value, str) else value
@@ -28,7 +28,7 @@ def _numeric(unit: str) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-def _flag_or_names(value: Any) -> bool | list[str]:
+def _flag_or_names(value: object) -> bool | list[str]:
     return value if isinstance(value, bool) else [str(each) for each in (value if isinstance(value, list) else [value])]
 
 
@@ -146,7 +146,7 @@ def _keys_at(table: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
     return list(table.model_fields)
 
 
-def validate(table: type[T], data: Any) -> T:
+def validate(table: type[T], data: object) -> T:
     """The checked table, or a ValueError about the first thing that is wrong."""
     try:
         return table.model_validate(data)
@@ -165,14 +165,14 @@ def validate(table: type[T], data: Any) -> T:
     raise ValueError(f"{place} = {str(error['input'])[:60]}: {problem.rstrip('.')}.")
 
 
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def _dotted(table: Mapping[str, object], prefix: str = "") -> dict[str, object]:
     """TOML reads `C1.V_R = 450` without quotes as a table in a table."""
-    flat: dict[str, Any] = {}
+    flat: dict[str, object] = {}
     for name, value in table.items():
-        is_nested = (
-            isinstance(value, Mapping) and value and not set(value) & {*Range.model_fields, *Variation.model_fields}
-        )
-        flat |= _dotted(value, f"{prefix}{name}.") if is_nested else {prefix + name: value}
+        if isinstance(value, Mapping) and value and not set(value) & {*Range.model_fields, *Variation.model_fields}:
+            flat |= _dotted(value, f"{prefix}{name}.")
+        else:
+            flat[prefix + name] = value
     return flat
 
 
@@ -183,23 +183,23 @@ def for_netlist(file: StudyFile) -> StudyFile:
     return file.model_copy(update={"fixed": fixed, "factors": _dotted(file.factors), "margins": margins})
 
 
-def as_toml(data: Mapping[str, Any]) -> str:
+def as_toml(data: Mapping[str, object]) -> str:
     """A study made in Python, written out so that the report can record it."""
 
-    def value(x: Any) -> str:
+    def value(x: object) -> str:
         if isinstance(x, Mapping):
             return "{ " + ", ".join(f"{json.dumps(k)} = {value(v)}" for k, v in x.items() if v is not None) + " }"
         if isinstance(x, list | tuple):
             return "[" + ", ".join(map(value, x)) + "]"
         return json.dumps(x, ensure_ascii=False, default=plain)
 
-    def plain(x: Any) -> Any:
+    def plain(x: object) -> object:
         return x.item() if hasattr(x, "item") else str(getattr(x, "name", x))
 
     return "".join(f"{key} = {value(each)}\n" for key, each in data.items() if each is not None)
 
 
-def read_toml(path: Path) -> tuple[dict[str, Any], str]:
+def read_toml(path: Path) -> tuple[dict[str, object], str]:
     """The file's data, and its text."""
     text = decode(read_bytes(path, MAX_BYTES), path.name)
     if re.search(r"(?:\.[^.=\n,]{1,100}){200}", text):

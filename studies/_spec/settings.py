@@ -19,7 +19,7 @@ from .subjects import BuiltIn, Subject, UserFunction
 RESERVED = ("status", "reason")
 
 
-def _is_finite(value: Any) -> bool:
+def _is_finite(value: object) -> bool:
     return isinstance(value, Real) and bool(abs(value) < 1e300)  # type: ignore[operator]
 
 
@@ -45,7 +45,7 @@ class Settings:
         with about("[fixed]"):
             self.fixed = {name: self.level(name, value) for name, value in file.fixed.items()}
 
-    def level(self, name: str, given: Any) -> Any:
+    def level(self, name: str, given: object) -> Any:
         """A value as tables show it: a number in base units, or a name."""
         if not self.model:
             try:
@@ -60,7 +60,7 @@ class Settings:
         if not (parameter.record and isinstance(value, parameter.record)):
             return value
         is_file = isinstance(given, str) and parameter.record.__name__ not in CATALOGUE_OF
-        label = given.strip() if is_file else vars(value)["name"]
+        label = str(given).strip() if is_file else vars(value)["name"]
         self.records.setdefault(name, {})[label] = value
         return label
 
@@ -73,7 +73,7 @@ class Settings:
             unit = None
         return parse_quantity(text, unit)
 
-    def _range(self, name: str, given: Mapping[str, Any]) -> Factor:
+    def _range(self, name: str, given: Mapping[str, object]) -> Factor:
         with about(name):
             span = validate(Range, given)
             low, high = (
@@ -84,11 +84,11 @@ class Settings:
         integer = span.integer or bool(self.model and self.model.parameter(name).integer)
         return Factor(name, low=float(low), high=float(high), log=span.log, integer=integer)
 
-    def _number(self, name: str, given: Any) -> Any:
+    def _number(self, name: str, given: object) -> float:
         value = self.level(name, given)
         return parse_quantity(value, "") if isinstance(value, str) else value
 
-    def factor(self, name: str, given: Any, may_be_fixed: bool = False) -> Factor:
+    def factor(self, name: str, given: object, may_be_fixed: bool = False) -> Factor:
         """From a range, a list, or "all" for every choice or part."""
         parameter = self.model.parameter(name) if self.model else None
         if name in RESERVED or not name.strip():

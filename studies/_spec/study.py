@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -119,7 +118,7 @@ def _check_analysis(study: Spec, table: Analysis) -> None:
             resolve("factor", name, study.names)
 
 
-def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Spec:
+def read_study(source: str | os.PathLike[str] | Mapping[str, object]) -> Spec:
     path = Path("study") if isinstance(source, Mapping) else Path(source)
     with about(path):
         data, text = (source, as_toml(source)) if isinstance(source, Mapping) else read_toml(path)

@@ -26,7 +26,7 @@ def physics_digest() -> str:
     return _digest([path.read_bytes().replace(b"\r\n", b"\n") for path in sources])
 
 
-def _digest(value: Any) -> str:
+def _digest(value: object) -> str:
     """Of the content alone: a catalogue saved again in another form is the same catalogue."""
     if dataclasses.is_dataclass(value):
         value = [getattr(value, field.name) for field in dataclasses.fields(value)]

@@ -26,7 +26,7 @@ def _figures(cans: Sequence[Capacitor]) -> pd.DataFrame:
     )  # fmt: skip
 
 
-def _bank(can: pd.DataFrame, series: Any, parallel: Any) -> list[Any]:
+def _bank(can: pd.DataFrame, series: float | np.ndarray, parallel: float | np.ndarray) -> list[pd.Series]:
     """Chosen so that the logarithms of cost and life, and the ratings, are nearly linear in them."""
     count, V = series * parallel, np.log(can["V_R"] * series)
     rises = [can[band] / parallel**2 for band in ("slow", "fast")]
@@ -45,7 +45,7 @@ def describer(settings: Settings, factors: Sequence[Factor]) -> Callable[[pd.Dat
         return None
 
     def describe(points: pd.DataFrame) -> np.ndarray:
-        def counts(element: str, key: str) -> Any:
+        def counts(element: str, key: str) -> float | np.ndarray:
             name = next((each for each in (element + key, key) if each in points or each in settings.fixed), key)
             return points[name].to_numpy(float) if name in points else settings.fixed.get(name, 1)
 

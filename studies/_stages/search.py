@@ -1,7 +1,6 @@
 """Search for the front, starting from the design's runs."""
 
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
@@ -36,7 +35,7 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
         return earlier.adding()
     start, bars = earlier.runs.drop(columns=[*filter(None, (study.blocks, study.whole_plot))]), list[Advance]()
 
-    def evaluate(points: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def evaluate(points: list[dict[str, object]]) -> list[dict[str, object]]:
         if not points:
             return []
         if study.margins and study.margins.in_search:
