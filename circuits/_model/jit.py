@@ -125,7 +125,8 @@ def entry(function: F) -> F:
                 (folder / "checksum").write_bytes(_checksum(folder))
         return result
 
-    overload(call, jit_options=_INNER, strict=False)(lambda *_, **__: function)  # compiled code may call it too
+    # Compiled code may call it too.
+    overload(call, jit_options=cast(Any, _INNER), strict=False)(lambda *_, **__: function)
     return function if _CONFIG.DISABLE_JIT else cast(F, call)
 
 

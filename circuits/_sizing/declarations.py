@@ -75,10 +75,9 @@ class Chained:
     v_gate: float | None = gate_voltage()
     R_cs: float | None = case_resistance()
 
-    @property
-    def fitted_device(self) -> Device | None:
-        """With its diode, gate voltage and case."""
-        return self.device and fitted(self.device, self.diode, self.v_gate, self.R_cs)
+    def __post_init__(self) -> None:
+        if isinstance(self.device, Device):
+            object.__setattr__(self, "device", fitted(self.device, self.diode, self.v_gate, self.R_cs))
 
 
 def ambient(default: float, high: float = 150) -> Any:

@@ -63,14 +63,16 @@ class ArrayModel(Model):
 
     def _runs(self, given: Sequence[Settings], detail: Detail) -> list[Run]:
         points = [{name: self.parameter(name).check(value) for name, value in point.items()} for point in given]
-        findings = [Findings() for _ in points]
+        filled, findings = [dict(self._defaults, **point) for point in points], [Findings() for _ in points]
         with np.errstate(all="ignore"):
             for places in self._batches(points):
                 found = Batch([findings[place] for place in places], detail)
-                self._evaluate(self._stacked([points[place] for place in places]), found).finish_many(found)
+                p = self._stacked([points[place] for place in places])
+                self._evaluate(p, found).finish_many(found)
                 found.close()
-        pairs = zip(points, findings, strict=True)
-        return [self._outcome(self._defaults | point, self.responses, found) for point, found in pairs]
+                for place in places:  # the record may have completed them
+                    filled[place].update({name: getattr(p, name) for name in self._shared})
+        return [self._outcome(every, self.responses, found) for every, found in zip(filled, findings, strict=True)]
 
     def __call__(self, **values: object) -> Run:
         return self._runs([values], "whole")[0]

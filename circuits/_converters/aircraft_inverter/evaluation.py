@@ -28,12 +28,10 @@ def _bank(p: Aircraft) -> Bank:
 
 def _hardware(p: Aircraft) -> chain.Hardware:
     package, I_rms, bank = PACKAGES[p.packaging], rated_current(p), _bank(p)
-    device = p.fitted_device or generic_igbt(
-        1200, p.I_rated, (28 * package.R_jc / p.I_rated, 55 * package.R_jc / p.I_rated)
-    )
+    device = p.device or generic_igbt(1200, p.I_rated, (28 * package.R_jc / p.I_rated, 55 * package.R_jc / p.I_rated))
     price = shared.price(p.cost_switch, package.price * cost.igbt(device.V_rated, device.I_rated))
     choke = generic_choke(p.L, 0.0, math.sqrt(2) * I_rms, I_rms, p.cost_choke)
-    cooling = cooling_of(p, p.heatsink, device.R_cs / 3 if p.fitted_device else package.R_cs / package.quantity)
+    cooling = cooling_of(p, p.heatsink, device.R_cs / 3 if p.device else package.R_cs / package.quantity)
     return chain.Hardware(
         (chain.Capacitors("capacitor", bank, label=label_of(bank), advisory=True),),
         (chain.Coils("inductor", choke, 3, generic=True),),
@@ -45,7 +43,7 @@ def _hardware(p: Aircraft) -> chain.Hardware:
 def _rate_laws(p: Aircraft) -> dict[str, chain.RateLaw]:
     """The die is the same in every package. The inductor has π_Q = 3, as in the paper's Table I."""
     can = p.V_dc / p.V_R, p.C, p.capacitor_law, p.T_rated, p.quality, p.environment
-    return switch_laws(p, p.fitted_device or generic_igbt(1200, p.I_rated), p.V_dc, 6) | {
+    return switch_laws(p, p.device or generic_igbt(1200, p.I_rated), p.V_dc, 6) | {
         "capacitor": chain.RateLaw(p.n_parallel, lambda T: handbook.capacitor(T["ambient"], *can)),
         "inductor": chain.RateLaw(3, lambda T: handbook.inductor(T["inductor"], "commercial", p.environment)),
     }

@@ -82,7 +82,7 @@ def _hardware(p: Boost, t: Topology) -> chain.Hardware:
         (chain.Coils("inductor", choke, generic=True),),
         (
             chain.Switches(
-                "switch", p.fitted_device or _generic(), cells, shared.price(p.cost_switch, SWITCH_PRICE), dies="switch"
+                "switch", p.device or _generic(), cells, shared.price(p.cost_switch, SWITCH_PRICE), dies="switch"
             ),
             chain.Switches("diode", _schottky(), cells, DIODE_PRICE, dies="diode", case=diodes),
             chain.Rectifiers("rectifier", RECTIFIER_V, RECTIFIER_I, t.rectifiers, RECTIFIER_PRICE, bridge),
@@ -97,7 +97,7 @@ def _stress(p: Boost, t: Topology, solution: Solved) -> chain.Stress:
     parts: dict[str, Any] = {
         "capacitor": replace(can, v_mean=t.cells * can.v_mean, v_peak=t.cells * can.v_peak),
         "inductor": coil,
-        "switch": solution.switching(p.fitted_device or _generic(), "S1"),
+        "switch": solution.switching(p.device or _generic(), "S1"),
         "diode": solution.switching(_schottky(), "Dboost"),
         "rectifier": solution.conduction("D1"),
     }

@@ -54,5 +54,5 @@ MODEL = ArrayModel(
         *SERVICE,
     ],
     _hardware_kind,
-    ("cost_switch", "v_gate", "R_cs"),
+    ("device", "cost_switch", "v_gate", "R_cs"),
 )

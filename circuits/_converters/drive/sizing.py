@@ -87,7 +87,7 @@ def parts_of(p: Drive) -> Parts:
     drawn = 3 * I_out**2 * rated.load.impedance(rated.f_out).real / V_DC
     R_source = R_F + 6 * bridges * p.f_line * p.L_ac
     v_rated = 3 * math.sqrt(2) / math.pi * p.V_LL / (1 + R_source * drawn / V_DC)
-    device = p.fitted_device or generic_igbt(*(each.flat[0].item() for each in _module_ratings(p)))
+    device = p.device or generic_igbt(*(each.flat[0].item() for each in _module_ratings(p)))
     bank = bank_of(p, p.capacitor, C if isinstance(p.capacitor, str) else p.C, p.V_R)
     return Parts(L, R_F, bank, device, bridges, rated, np.maximum(p.P / V_DC, drawn), v_rated)
 

@@ -53,7 +53,7 @@ def _coil(p: Legs, name: str, L: float, quantity: int) -> chain.Coils:
 
 
 def _hardware(p: Legs) -> chain.Hardware:
-    device, four, is_cooled = device_of(p), p.topology == "4-leg", bool(p.heatsink or p.fitted_device)
+    device, four, is_cooled = device_of(p), p.topology == "4-leg", bool(p.heatsink or p.device)
     price = shared.price(p.cost_switch, cost.igbt(device.V_rated, device.I_rated))
     if is_cooled:
         cooling = cooling_of(p, p.heatsink or DEFAULT_HEATSINK, 0.0)

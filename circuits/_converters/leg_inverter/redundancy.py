@@ -24,7 +24,7 @@ PAPER_SWITCH, PAPER_REST = 0.0437, 0.0154
 
 
 def device_of(p: Legs) -> Device:
-    return p.fitted_device or generic_igbt(p.V_rated, p.I_rated)
+    return p.device or generic_igbt(p.V_rated, p.I_rated)
 
 
 def rate_laws(p: Legs) -> dict[str, chain.RateLaw]:

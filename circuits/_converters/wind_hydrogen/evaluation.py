@@ -27,7 +27,7 @@ PAPER_STRESS = {"buck ": 0.078 ** (1 / 2.43), "rectifier ": 0.113 ** (1 / 2.43)}
 
 def _device(p: Wind) -> Device:
     V_rated = p.V_rated or (PAPER_V_RATED if p.V_dc <= PAPER_V_RATED else 1200)
-    return p.fitted_device or generic_igbt(V_rated, p.I_rated, (R_JC[0] * 150 / p.I_rated, R_JC[1] * 150 / p.I_rated))
+    return p.device or generic_igbt(V_rated, p.I_rated, (R_JC[0] * 150 / p.I_rated, R_JC[1] * 150 / p.I_rated))
 
 
 def _sink(p: Wind) -> thermal.Heatsink | float:
@@ -50,7 +50,7 @@ def _hardware(p: Wind) -> chain.Hardware:
     device, I_out, R_cs = (
         _device(p),
         p.P / p.V_out,
-        p.fitted_device.R_cs if p.fitted_device and (p.fitted_device.R_cs or p.R_cs == 0) else R_CS,
+        p.device.R_cs if p.device and (p.device.R_cs or p.R_cs == 0) else R_CS,
     )
     price = shared.price(p.cost_switch, cost.igbt(device.V_rated, device.I_rated))
     buck, rectifier = chain.Case("buck", R_cs), chain.Case("rectifier", R_cs / 3)
@@ -115,7 +115,7 @@ def evaluate(p: Wind, found: Findings) -> None:
     found.buy(*hardware.bill)
     if m > 1 or p.V_out >= p.V_dc:
         raise Infeasible(f"V_dc must be above V_out, and at least {m * p.V_dc:.4g} V for the rectifier to keep control")
-    if not (p.V_rated or p.fitted_device) and p.V_dc > PAPER_V_RATED:
+    if not (p.V_rated or p.device) and p.V_dc > PAPER_V_RATED:
         found.warnings.append("The link would overstress the paper's 600 V module, so a 1200 V module is used.")
     as_set, service = solution_of(p), fixed_speed(service_of(p, found, _rate_laws(p)), found)
     as_set.report(found, as_set.v("C1"), as_set.i("C1"), i_line=as_set.i("La"), i_out=as_set.i("L1"))

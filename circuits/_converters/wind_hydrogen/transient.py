@@ -23,7 +23,7 @@ class Transient:
         upper, _, rectifier = hardware.semiconductors
         assert isinstance(upper, chain.Switches) and upper.case and rectifier.case and hardware.cooling
         device, self.ambient, self.f_line = upper.device, report.peak("ambient"), p.f_line
-        if p.fitted_device:
+        if p.device:
             C = [np.dot(die.Z_th.R, die.Z_th.tau) / die.R_jc**2 for die in (device.switch, device.diode)]
         else:
             C = [each * p.I_rated / 150 for each in C_J]
