@@ -3,7 +3,7 @@
 import hashlib
 import io
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -15,12 +15,13 @@ from studies._engine.store import Store
 from studies._files.export import write_csv
 from studies._spec.study import Spec
 from studies._stages import STAGES
+from studies._stages.results import Results
 
 OUTPUTS = (*(f"{name}.csv" for stage in STAGES for name in stage.tables), "report.html", "figures")
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[IO[bytes]]:
+def _whole_file(path: Path) -> Iterator[IO[bytes]]:
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("wb") as file:
@@ -34,9 +35,29 @@ def whole_file(path: Path) -> Iterator[IO[bytes]]:
         partial.unlink(missing_ok=True)
 
 
-def write_table(folder: Path, name: str, table: pd.DataFrame) -> None:
-    with whole_file(folder / f"{name}.csv") as file, io.TextIOWrapper(file, "utf-8", newline="") as text:
-        write_csv(table, text)
+def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    for name, table in tables.items():
+        with _whole_file(folder / f"{name}.csv") as file, io.TextIOWrapper(file, "utf-8", newline="") as text:
+            write_csv(table, text)
+
+
+def write_report(folder: Path, results: Results) -> None:
+    """Each figure's files, and the page that shows them."""
+    from .figures import study_figures  # matplotlib and jinja2 are slow to import
+    from .images import files_of
+    from .page import Picture, render
+
+    pictures = []
+    for planned in study_figures(results):
+        (folder / "figures").mkdir(exist_ok=True)
+        files = files_of(planned.draw())
+        for ending, content in files.items():
+            with _whole_file(folder / "figures" / f"{planned.name}.{ending}") as file:
+                file.write(content)
+        pictures.append(Picture(planned.section, planned.caption, files["png"]))
+    page = render(results, pictures)
+    with _whole_file(folder / "report.html") as file:
+        file.write(page.encode())
 
 
 def set_aside_if_changed(folder: Path, study: Spec, store: Store) -> None:

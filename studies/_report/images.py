@@ -78,10 +78,3 @@ def files_of(figure: Figure) -> dict[str, bytes]:
     with _drawing():
         figure.savefig(svg := io.BytesIO(), format="svg", dpi=160, metadata={"Date": None})
     return {"png": png, "svg": svg.getvalue()}
-
-
-def warm_up() -> None:
-    """Load the fonts and the writers."""
-    figure = Figure((0.5, 0.5))
-    figure.text(0, 0, "0")
-    files_of(figure)

@@ -2,10 +2,10 @@
 
 import base64
 import platform
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import jinja2
 import pandas as pd
@@ -17,7 +17,6 @@ from studies._stages.results import Results
 
 from .answer import answer, notes
 from .explorer import explorer_of
-from .painter import Picture
 from .profiler import profiles_of
 from .sheet import sheet_of
 
@@ -29,12 +28,31 @@ LIBRARIES = (
 )  # fmt: skip
 
 
+class Picture(NamedTuple):
+    section: str
+    caption: str
+    png: bytes
+
+
+class _Table(NamedTuple):
+    head: list[tuple[str, bool]]  # each heading, and whether its column holds numbers
+    rows: list[tuple[tuple[str, float | None], ...]]  # each cell as what is shown, and what it sorts by
+
+
+class _Section(NamedTuple):
+    kind: str
+    response: str
+    analysis: Anova
+    table: _Table
+    remarks: list[str]
+
+
 def _heading(name: str, units: Mapping[str, str]) -> str:
     return f"{name} [{units[name]}]" if units.get(name) else name
 
 
-def _table(frame: pd.DataFrame, units: Mapping[str, str]) -> dict[str, Any]:
-    """Each cell as (what is shown, what it sorts by). Columns that are empty are left out."""
+def _table(frame: pd.DataFrame, units: Mapping[str, str]) -> _Table:
+    """Columns that are empty are left out."""
     columns = {name: column.tolist() for name, column in frame.items() if any(map(shown, column.tolist()))}
     numbers = [frame[name].dtype.kind in "fi" for name in columns]
     head = [(_heading(name, units), numeric) for name, numeric in zip(columns, numbers, strict=True)]
@@ -42,7 +60,7 @@ def _table(frame: pd.DataFrame, units: Mapping[str, str]) -> dict[str, Any]:
         [(shown(x), x if numeric and x == x else None) for x in column]
         for column, numeric in zip(columns.values(), numbers, strict=True)
     ]
-    return {"head": head, "rows": list(zip(*cells, strict=True))}
+    return _Table(head, list(zip(*cells, strict=True)))
 
 
 def _version(library: str) -> str:
@@ -52,16 +70,15 @@ def _version(library: str) -> str:
         return "not installed"
 
 
-def _section(kind: str, response: str, analysis: Anova, remarks: list[str]) -> tuple[Any, ...]:
+def _section(kind: str, response: str, analysis: Anova, remarks: list[str]) -> _Section:
     table = _table(anova_table(analysis), {"contribution": "%"})
-    return kind, response, analysis, table, [*remarks, *notes(analysis), *analysis.warnings]
+    return _Section(kind, response, analysis, table, [*remarks, *notes(analysis), *analysis.warnings])
 
 
 def _template(name: str) -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("html"))
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    # All are compiled now, while the figures are drawn, and not in the midst of rendering.
-    return {each: environment.get_template(each) for each in environment.list_templates(["html"])}[name]
+    return environment.get_template(name)
 
 
 def _by_section(pictures: Iterable[Picture]) -> dict[str, list[tuple[str, str]]]:
@@ -84,10 +101,10 @@ def render_sheet(run: circuits.Run, model: circuits.Model, given: Iterable[str])
     )
 
 
-def _chosen(result: Results) -> dict[str, Any]:
+def _chosen(result: Results) -> dict[str, object]:
     """The parts of the page that are about the one design."""
     study, search, run = result.study, result.search, result.example
-    parts: dict[str, Any] = dict.fromkeys(("profiles", "sheet"))
+    parts: dict[str, object] = dict.fromkeys(("profiles", "sheet"))
     if search and study.goal and result.chosen is not None:
         parts["profiles"] = profiles_of(study, study.goal, search.trials, result.chosen)
     if run and study.model:
@@ -95,37 +112,24 @@ def _chosen(result: Results) -> dict[str, Any]:
     return parts | {"sheet_title": "The best run" if result.chosen is None else "The study's choice, for review"}
 
 
-def _explorer(result: Results, room: int) -> dict[str, Any] | None:
-    goal = result.study.goal
-    return explorer_of(result, result.search, goal, room) if result.search and goal else None
-
-
-def render(result: Results, pictures: Callable[[], Iterable[Picture]]) -> str:
-    """The pictures are asked for as late as can be, because they may still be on their way."""
-    study, file, chosen, template = result.study, result.study.file, _chosen(result), _template("report.html")
+def render(result: Results, pictures: Iterable[Picture]) -> str:
+    study, file, figures = result.study, result.study.file, _by_section(pictures)
     analyses = [_section("anova", name, each, []) for name, each in result.anova.items()]
     analyses += [_section("surface", name, each.anova, [each.describe()]) for name, each in result.surfaces.items()]
-    seeded: dict[str, Any] = {
-        "design": file.design,
-        "sensitivity": file.sensitivity,
-        "optimize": file.optimize,
-        "margins": file.margins,
-    }
-    seeds = [f"{name} {table.seed or 0}" for name, table in seeded.items() if table]
+    seeded = ("design", "sensitivity", "optimize", "margins")
+    seeds = [f"{name} {table.seed or 0}" for name in seeded if (table := getattr(file, name))]
     versions = [*(f"{name} {_version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]
     model = f"{study.subject.name} (digest {study.subject.digest()[:12]})"
     margins = None if result.search else result.margins  # a search's are shown with its front
-    explorer, figures = _explorer(result, MOST_BYTES), _by_section(pictures())
     room = max(MOST_BYTES - sum(len(png) for section in figures.values() for _, png in section), LEAST_FOR_TRIALS)
-    if explorer and (len(explorer["data"]) > room or explorer["shown"] < explorer["ran"]):
-        explorer = _explorer(result, room)
-    return template.render(
+    explorer = explorer_of(result, result.search, study.goal, room) if result.search and study.goal else None
+    return _template("report.html").render(
         title=study.name,
         result=result,
         answer=answer(result),
         figures=figures,
         explorer=explorer,
-        **chosen,
+        **_chosen(result),
         analyses=analyses,
         sensitivity={name: _table(each, {}) for name, each in result.sensitivity.items()},
         margins=None if margins is None else _table(margins.head(MOST_RUNS), study.units),

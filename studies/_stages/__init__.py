@@ -16,18 +16,14 @@ from .results import Results
 class Stage(NamedTuple):
     run: Callable[[Spec, Runner, Results], Results]
     tables: tuple[str, ...]  # the patterns of their names, by which a changed study's files are set aside
-    has_figures: bool = False  # that no later stage changes
-    runs_points: Callable[[Spec], object] = lambda study: False
 
 
 STAGES = (
-    Stage(design.run_design, ("runs",), runs_points=lambda study: study.has_design),
-    Stage(analyse.analyse_variance, ("anova_*",), has_figures=True),
-    Stage(analyse.fit_surfaces, ("surface_*",), has_figures=True),
-    Stage(
-        analyse.share_variance, ("sensitivity_*",), has_figures=True, runs_points=lambda study: study.file.sensitivity
-    ),
-    Stage(search.run_search, ("trials", "pareto", "hypervolume"), runs_points=lambda study: study.goal),
-    Stage(margins.run_margins, ("margins",), runs_points=lambda study: study.margins),
+    Stage(design.run_design, ("runs",)),
+    Stage(analyse.analyse_variance, ("anova_*",)),
+    Stage(analyse.fit_surfaces, ("surface_*",)),
+    Stage(analyse.share_variance, ("sensitivity_*",)),
+    Stage(search.run_search, ("trials", "pareto", "hypervolume")),
+    Stage(margins.run_margins, ("margins",)),
     Stage(choose.choose, ("bom",)),
 )
