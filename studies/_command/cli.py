@@ -115,12 +115,9 @@ def run(
     json: Json = False,
 ) -> None:
     """Do all that a study asks for, resuming where it stopped."""
-    from studies._engine.ahead import expecting
+    from .study import show_run
 
-    with expecting(study, 1 if cluster else jobs):
-        from .study import show_run
-
-        show_run(study, out or study.with_name(f"{study.stem}-results"), jobs, cluster, retry_failed, json)
+    show_run(study, out or study.with_name(f"{study.stem}-results"), jobs, cluster, retry_failed, json)
 
 
 @app.command()

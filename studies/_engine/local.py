@@ -7,7 +7,6 @@ from itertools import islice
 
 from studies._spec.subjects import BuiltIn, Subject
 
-from .ahead import expected_or_new
 from .evaluate import Record, load
 from .pool import Chunk, Finished
 from .worker import Worker
@@ -26,21 +25,12 @@ class InProcess:
         """There is nothing to stop."""
 
 
-def _workers(subject: Subject, jobs: int, timeout: float | None) -> list[Worker]:
-    """A built-in model is loaded once, and its process forked. A time limit would end the twins with their first."""
-    if not isinstance(subject, BuiltIn) or timeout:
-        return [Worker(subject, timeout, speaks=not job) for job in range(jobs)]
-    started = expected_or_new(jobs - 1)
-    first, twins = Worker(subject, None, started=started), [*started.twins, *[None] * jobs]
-    return [first, *(Worker(subject, None, speaks=False, twin=twin) for twin in twins[: jobs - 1])]
-
-
 class Processes:
     """Each worker process is driven by a thread. Only this process writes to the store."""
 
     def __init__(self, subject: Subject, jobs: int, timeout: float | None) -> None:
         self.size = jobs
-        self._workers = _workers(subject, jobs, timeout)
+        self._workers = [Worker(subject, timeout, speaks=job == 0) for job in range(jobs)]
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in reversed(self._workers):
             self._idle.put(worker)
@@ -60,12 +50,13 @@ class Processes:
                 under_way[self._threads.submit(self._run, chunk)] = chunk
             if not under_way:
                 return
-            for future in wait(under_way, return_when=FIRST_COMPLETED).done:
+            # Windows notices Ctrl-C only between waits.
+            for future in wait(under_way, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 yield under_way.pop(future), future.result()
 
     def close(self) -> None:
         for worker in self._workers:
-            worker.interrupt()
+            worker.cancel()
         self._threads.shutdown(cancel_futures=True)
         for worker in self._workers:
             worker.close()

@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -25,15 +27,21 @@ def test_a_model_may_print_what_the_console_cannot_show(write, ripplelife, tmp_p
 
 
 def test_a_family_ends_where_there_are_no_process_groups(monkeypatch):
-    monkeypatch.delattr(os, "killpg", raising=False)
-    sleeper = "import time; print(flush=True); time.sleep(60)"
-    starter = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {sleeper!r}])"
-    with processes.start_apart([sys.executable, "-c", starter]) as process:
-        process.stdout.readline()
-        head = psutil.Process(process.pid)
-        assert head.children()
-        processes.end_family(head)
-        assert process.communicate(timeout=20)[0] == b""  # the pipe closes only when both have ended
+    def work(connection, folder):
+        connection.send(subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"]).pid)
+        connection.recv()
+
+    monkeypatch.setattr(os, "killpg", lambda *_: None, raising=False)
+    child = processes.Child(work)
+    sleeper = psutil.Process(child.connection.recv())
+    assert child.end() != 0
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(600):
+            if sleeper.status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.05)
+        sleeper.kill()
+        pytest.fail("it lives on")
 
 
 def test_a_store_in_a_read_only_folder_is_read_and_not_touched(write, tmp_path):
