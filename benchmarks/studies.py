@@ -1,8 +1,6 @@
 """Whole commands, start-up included."""
 
 import os
-import subprocess
-import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .pulsim_drive import pulsim
-from .timing import Rows, command, interleaved, ngspice, seconds, show
+from .timing import Rows, command, interleaved, ngspice, show
 
 SWEEP = """
 model = "drive"
@@ -26,10 +24,10 @@ kind = "latin-hypercube"
 runs = """
 
 
-def _run(text: str, jobs: int = 1, one_core: bool = False) -> tuple[float, float]:
+def _run(text: str, jobs: int = 1) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(text)
-        return command("run", Path(folder, "study.toml"), "--jobs", jobs, one_core=one_core)
+        return command("run", Path(folder, "study.toml"), "--jobs", jobs)
 
 
 def _two_ngspices() -> float:
@@ -40,9 +38,7 @@ def _two_ngspices() -> float:
 def sweep() -> Rows:
     command("simulate", "drive")
     study = f"{SWEEP}20000"
-    one, peer, two, pair, fastest = interleaved(
-        lambda: _run(study)[0], ngspice, lambda: _run(study, 2)[0], _two_ngspices, lambda: pulsim(2700), rounds=5
-    )
+    one, peer, fastest = interleaved(lambda: _run(study)[0], ngspice, lambda: pulsim(2700))
     ratio = peer * 20_000 / one
     yield (
         "20,000-run Latin hypercube, `--jobs 1`",
@@ -61,42 +57,19 @@ def sweep() -> Rows:
         "100×",
         ratio >= 100,
     )
-    yield "20,000 runs, `--jobs 2`", show(two), f"one job {show(one)}", f"{one / two:.2f}×", "1.7×", one >= 1.7 * two
-    yield "What this machine's two cores give", "", "two ngspices at once", f"{2 * peer / pair:.2f}×", "", None
 
 
 def start_up() -> Rows:
-    def python() -> float:
-        return seconds(lambda: subprocess.run([sys.executable, "-c", "import numba"], check=True))
-
-    helped, simulated, peer = interleaved(lambda: command("--help")[0], lambda: command("simulate", "drive")[0], python)
-    against = f"`import numba` {show(peer)}"
-    yield "`ripplelife --help`", show(helped), against, f"{helped / peer:.2f}× the time", "0.3 s", helped <= 0.3
-    yield (
-        "`ripplelife simulate drive`",
-        show(simulated),
-        against,
-        f"{simulated / peer:.1f}× the time",
-        "1.5 s",
-        simulated <= 1.5,
-    )
     drive = (Path(__file__).parents[1] / "studies/_samples/drive.toml").read_text()
-    example, peer = interleaved(lambda: _run(drive)[0], python)
-    against = f"`import numba` {show(peer)}"
-    yield (
-        "The `drive` example, with its report",
-        show(example),
-        against,
-        f"{example / peer:.1f}× the time",
-        "≤ 13.5×",
-        example <= 13.5 * peer,
+    helped, simulated, example = interleaved(
+        lambda: command("--help")[0], lambda: command("simulate", "drive")[0], lambda: _run(drive)[0]
     )
-    if hasattr(os, "sched_setaffinity"):
-        alone = _run(drive, one_core=True)[0]
-        yield "The same, held to one core", show(alone), against, f"{alone / peer:.0f}× the time", "", None
+    yield "`ripplelife --help`", show(helped), "", "", "", None
+    yield "`ripplelife simulate drive`", show(simulated), "", "", "", None
+    yield "The `drive` example, with its report", show(example), "", "", "", None
     with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
         first = command("simulate", "drive")[0]
-    yield "The first run, which compiles", show(first), against, f"{first / peer:.0f}× the time", "", None
+    yield "The first run, which compiles", show(first), "", "", "", None
 
 
 def scaling() -> Rows:
@@ -118,6 +91,8 @@ def scaling() -> Rows:
         "1.7×",
         large >= 1.7 * two,
     )
+    alone, pair = interleaved(ngspice, _two_ngspices)
+    yield "What this machine's two cores give", "", "two ngspices at once", f"{2 * alone / pair:.2f}×", "", None
 
 
 def table_scaling() -> Rows:

@@ -48,13 +48,12 @@ def ngspice() -> float:
     return time.perf_counter() - began
 
 
-def command(*arguments: object, one_core: bool = False) -> tuple[float, float]:
+def command(*arguments: object) -> tuple[float, float]:
     """Wall seconds and peak MB of one `ripplelife` command."""
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     # A fresh, small parent: a child's peak memory starts from its parent's.
     timer = (
-        "import os, resource, subprocess, sys, time;"
-        f"{one_core} and os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); began = time.perf_counter();"
+        "import resource, subprocess, sys, time; began = time.perf_counter();"
         f"subprocess.run(sys.argv[1:], check=True, **{quiet});"
         "print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     )
