@@ -1,18 +1,17 @@
 """The steady state by ngspice: a transient, made longer until two late periods agree, or two runs do."""
 
+import os
 import re
 import shutil
-import subprocess
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from circuits._model import Disturbed
 from circuits._spice import GROUND, SWITCHES, Circuit, Element, Probe, at
 
 from .curves import levels_of
+from .guard import guarded
 from .ngspice_deck import Timing, Writer
 from .trace import Trace
 from .waves import common_period, frequencies_of
@@ -21,32 +20,49 @@ LONGER, MOST_STEPS, MOST_SECONDS = (1, 4, 16), 100_000_000, 3600
 LOOSE = {"reltol": 1e-3, "abstol": 1e-6, "vntol": 1e-4, "gmin": 1e-9, "itl4": 200.0}
 RETRIES = (1.0, dict[str, float]()), (0.83, dict[str, float]()), (0.91, LOOSE)
 DRIFT = 0.003  # of a state's RMS value: the most that it may still be estimated to move
+CRASHES = 4, 6, 8, 11  # the signals of a program's own faults: SIGILL, SIGABRT, SIGFPE and SIGSEGV
+COMPLAINT = re.compile(r"^.*(?:error|too small|singular|unknown).*$", re.I | re.M)
+# It reads the deck through a temporary file, so with no room at all its first words are that it has no circuit.
+NO_ROOM = re.compile(
+    r"rawfile write error|no space left|quota exceeded|can't allocate|\A\s*Error: there aren't any circuits", re.I
+)
+
+
+class NotInstalled(ValueError, OSError):
+    """Bad input where a study is checked. In a run, it is a fault of the machine that the run was sent to."""
 
 
 def program() -> str:
     if not (found := shutil.which("ngspice")):
-        raise ValueError('engine = "ngspice" needs the program ngspice on the PATH. Install it, or leave engine out.')
-    return found
+        raise NotInstalled('engine = "ngspice" needs the program ngspice on the PATH. Install it, or leave engine out.')
+    return os.path.abspath(found)
 
 
-def _run(text: str) -> dict[str, np.ndarray]:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "deck.cir").write_text(text, "ascii")
+def _raw_file(deck: str) -> bytes:
+    """What ngspice writes for this deck. Raises Disturbed where the deck is not to blame, and else ArithmeticError."""
+    try:
         command = [program(), "-b", "-n", "-r", "out.raw", "deck.cir"]
-        try:
-            done = subprocess.run(
-                command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, timeout=MOST_SECONDS
-            )
-        except subprocess.TimeoutExpired:
-            raise ArithmeticError(f"ngspice had not ended after {MOST_SECONDS} s") from None
-        raw = Path(folder, "out.raw").read_bytes() if Path(folder, "out.raw").exists() else b""
-    said = (done.stderr + done.stdout).decode("latin-1")
-    header, found, body = raw.partition(b"Binary:\n")
-    if done.returncode or not found or not body or "aborted" in said:
-        complaints = re.findall(r"^.*(?:error|too small|singular|unknown).*$", said, re.I | re.M)
-        raise ArithmeticError(
-            f"ngspice stopped: {' '.join(complaints[0].split())[:200] if complaints else 'no result'}"
-        )
+        with guarded(command, {"deck.cir": deck.encode("ascii")}, MOST_SECONDS) as (folder, code, said):
+            if code is None:
+                raise ArithmeticError(f"ngspice had not ended after {MOST_SECONDS} s")
+            raw = (folder / "out.raw").read_bytes() if (folder / "out.raw").exists() else b""
+    except OSError as error:
+        raise Disturbed(f"ngspice could not be run: {error.strerror or error}") from None
+    if code < 0 and -code not in CRASHES:
+        raise Disturbed(f"ngspice was stopped from outside (signal {-code})")
+    if NO_ROOM.search(said):  # it may then exit with 0, and leave half a result
+        raise Disturbed("ngspice ran out of disk space or memory")
+    if code or not raw.partition(b"Binary:\n")[2] or "aborted" in said:
+        if complaint := COMPLAINT.search(said):
+            raise ArithmeticError(f"ngspice stopped: {' '.join(complaint[0].split())[:200]}")
+        if code == 1 and "aborted" not in said:  # as when Windows ends it, or it can make no file
+            raise Disturbed("ngspice stopped, and gave no reason")
+        raise ArithmeticError("ngspice stopped: no result")
+    return raw
+
+
+def _run(deck: str) -> dict[str, np.ndarray]:
+    header, _, body = _raw_file(deck).partition(b"Binary:\n")
     names = re.findall(r"^\t\d+\t(\S+)", header.decode("latin-1"), re.M)
     columns = np.frombuffer(body, float, len(body) // (8 * len(names)) * len(names)).reshape(-1, len(names)).T
     return dict(zip(names, columns, strict=True))
@@ -63,7 +79,7 @@ def _insist(writer: Writer, timing: Timing) -> dict[str, np.ndarray]:
     return _run(writer.text(timing, {**LOOSE, "reltol": 3e-3, "rshunt": 1e8}))
 
 
-def _timing(circuit: Circuit, values: Mapping[Any, Any]) -> tuple[Timing, float]:
+def _timing(circuit: Circuit, values: Mapping[str, float]) -> tuple[Timing, float]:
     """The netlist's own, and the period. Where no source shows that, the span that `.tran` keeps stands in."""
     frequencies, given = frequencies_of(circuit, values), circuit.transient
     period = common_period(frequencies).length if frequencies else 0.0
@@ -82,7 +98,7 @@ def _control(switch: Element) -> Probe:
     return Probe("v", *(switch.nodes[2:] if switch.kind == "s" else switch.nodes[1:3]))
 
 
-def _is_on(switch: Element, control: np.ndarray, values: Mapping[Any, Any]) -> np.ndarray:
+def _is_on(switch: Element, control: np.ndarray, values: Mapping[str, float]) -> np.ndarray:
     """A transistor counts as on in the half of its gate's swing that turns it on."""
     if switch.foreign:
         is_p = bool({"pmos", "pchan", "pnp", "pjf"} & {w for w in switch.foreign.model if isinstance(w, str)})
@@ -110,7 +126,9 @@ def _has_settled(earlier: Trace, last: Trace, states: Sequence[Probe], periods: 
     return all(abs(one - other) <= allowed * (other + floor) for one, other in zip(before, after, strict=True))
 
 
-def solve(circuit: Circuit, probes: Sequence[Probe], values: Mapping[Any, Any], replaced: Mapping[str, float]) -> Trace:
+def solve(
+    circuit: Circuit, probes: Sequence[Probe], values: Mapping[str, float], replaced: Mapping[str, float]
+) -> Trace:
     timing, period = _timing(circuit, values)
     states = [each.voltage if each.kind == "c" else each.current for each in circuit.of_kind("cl") if not each.owner]
     wanted = list(dict.fromkeys([*probes, *states, *map(_control, circuit.of_kind(SWITCHES))]))

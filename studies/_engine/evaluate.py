@@ -10,11 +10,13 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import circuits
 from circuits.parameters import unknown_name
 from studies._spec.subjects import BuiltIn, Point, Subject, UserFunction
+
+Bill = Sequence[tuple[str, str, int, float]]  # role, part, quantity and price
 
 
 class Record(NamedTuple):
@@ -25,7 +27,7 @@ class Record(NamedTuple):
     responses: Mapping[str, float] = {}
     warnings: Sequence[str] = ()
     lasting: bool = True
-    bill: Sequence[tuple[Any, ...]] = ()  # role, part, quantity and price
+    bill: Bill = ()
     run: circuits.Run | None = None
 
 
@@ -54,22 +56,21 @@ def _load_model(subject: BuiltIn) -> Evaluate:
                 return [Record("ok", run=whole_run(subject, point)) for point in points]
             runs = model.tabulate([subject.values(point) for point in points], bills=detail == "bill")
         except Exception as error:  # such as a tolerance that takes a value past its limits
-            return (
-                [Record("failed", str(error).rstrip("."))]
-                if len(points) == 1
-                else [records([each], detail)[0] for each in points]
-            )
+            if len(points) > 1:
+                return [records([each], detail)[0] for each in points]
+            is_machines_fault = isinstance(error, OSError | MemoryError)  # such as a missing ngspice
+            return [Record("failed", str(error).rstrip(".") or type(error).__name__, lasting=not is_machines_fault)]
         return [
             Record("ok", "", run.responses, run.warnings, True, list(map(tuple, run.bill)) if detail == "bill" else ())
             if run.status == "ok"
-            else Record(run.status, run.reason)
+            else Record(run.status, run.reason, lasting=not run.was_disturbed)
             for run in runs
         ]
 
     return records
 
 
-def _as_record(result: Any) -> Record:
+def _as_record(result: object) -> Record:
     if not hasattr(result, "items"):
         return Record("failed", f"the function returned {type(result).__name__}, not a dict of responses")
     values = {str(name): value for name, value in result.items()}
@@ -96,7 +97,7 @@ def _where(subject: UserFunction, error: BaseException) -> str:
     return f"{type(error).__name__}: {str(error)[:500]}{place}"
 
 
-def _import(subject: UserFunction) -> Callable[..., Any]:
+def _import(subject: UserFunction) -> Callable[..., object]:
     file, _, name = subject.name.rpartition(":")
     path = Path(subject.folder, file)
     os.chdir(subject.folder)

@@ -3,9 +3,8 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,26 +14,27 @@ import circuits
 from studies._spec.study import Spec
 from studies._spec.subjects import BuiltIn, Point, Subject
 
-from .evaluate import Detail, Record, whole_run
+from .evaluate import Bill, Detail, Record, whole_run
 from .local import InProcess, Processes
 from .pool import Chunk, Finished, Pool
 from .store import Store
 
 CHUNK_SECONDS, LARGEST_CHUNK, LOOKUP = 0.25, 1024, 900
 Advance = Callable[[int], None]
-Table = Mapping[str, Sequence[Any]]  # by column
+Setting = float | str | None
+Table = Mapping[str, Sequence[Setting]]  # by column
 
 
-def _table(points: pd.DataFrame) -> dict[str, list[Any]]:
+def _table(points: pd.DataFrame) -> dict[str, list[Setting]]:
     return {str(name): column.tolist() for name, column in points.items()}
 
 
 def _keys(points: Table, replicate: bool) -> list[str]:
     """Each point as JSON, with the number of its replicate. 350 and 350.0 are one point."""
-    names, seen = sorted(points), Counter[tuple[Any, ...]]()
+    names, seen = sorted(points), Counter[tuple[Setting, ...]]()
     columns = [[float(x) if type(x) is int and abs(x) < 2**53 else x for x in points[name]] for name in names]
 
-    def repeat(row: tuple[Any, ...]) -> int:
+    def repeat(row: tuple[Setting, ...]) -> int:
         seen[row] += 1
         return seen[row] - 1
 
@@ -126,7 +126,7 @@ class Runner:
                 return record.run
         return whole_run(self._subject, point)
 
-    def bills(self, points: pd.DataFrame) -> dict[Any, Any]:
+    def bills(self, points: pd.DataFrame) -> dict[Hashable, Bill]:
         """Of points that are ok, by their labels. Those that ran before the study had a search are run again."""
         table, stored = _table(points), self._store.bills()
         keys = _keys(table, False)
