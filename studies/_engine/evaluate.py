@@ -16,7 +16,7 @@ import circuits
 from circuits.parameters import unknown_name
 from studies._spec.subjects import BuiltIn, Point, Subject, UserFunction
 
-Bill = Sequence[tuple[str, str, int, float]]  # role, part, quantity and price
+Bill = Sequence[tuple[object, ...]]  # role, part, quantity and price
 
 
 class Record(NamedTuple):

@@ -21,20 +21,19 @@ from .store import Store
 
 CHUNK_SECONDS, LARGEST_CHUNK, LOOKUP = 0.25, 1024, 900
 Advance = Callable[[int], None]
-Setting = float | str | None
-Table = Mapping[str, Sequence[Setting]]  # by column
+Table = Mapping[str, Sequence[Hashable]]  # by column
 
 
-def _table(points: pd.DataFrame) -> dict[str, list[Setting]]:
+def _table(points: pd.DataFrame) -> dict[str, list[Hashable]]:
     return {str(name): column.tolist() for name, column in points.items()}
 
 
 def _keys(points: Table, replicate: bool) -> list[str]:
     """Each point as JSON, with the number of its replicate. 350 and 350.0 are one point."""
-    names, seen = sorted(points), Counter[tuple[Setting, ...]]()
+    names, seen = sorted(points), Counter[tuple[Hashable, ...]]()
     columns = [[float(x) if type(x) is int and abs(x) < 2**53 else x for x in points[name]] for name in names]
 
-    def repeat(row: tuple[Setting, ...]) -> int:
+    def repeat(row: tuple[Hashable, ...]) -> int:
         seen[row] += 1
         return seen[row] - 1
 
