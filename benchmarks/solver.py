@@ -2,12 +2,14 @@
 
 import cmath
 import math
+from dataclasses import replace
 from functools import partial
 
 import circuits
 from circuits._converters.drive.load import load_of
 from circuits._converters.drive.parameters import Drive
-from circuits._converters.drive.sizing import circuit_of, parts_of
+from circuits._converters.drive.parts import circuit_of, parts_of
+from circuits._converters.drive.sizing import pins_of
 from circuits._converters.drive.solver import solve
 
 from .timing import Missing, Rows, interleaved, ngspice, seconds, show
@@ -26,9 +28,13 @@ def _point(**settings: object) -> float:
     return seconds(partial(circuits.model("drive"), **settings), 200)
 
 
+def _sized(p: Drive) -> Drive:
+    return replace(p, **pins_of(p, ()))
+
+
 def against_ngspice() -> Rows:
-    parts = parts_of(Drive())
-    solved = partial(solve, circuit_of(Drive(), parts, 1.0), parts.device.currents)
+    parts = parts_of(p := _sized(Drive()))
+    solved = partial(solve, circuit_of(p, parts, 1.0), parts.device.currents)
     solved()
     electrical, whole, peer = interleaved(lambda: seconds(solved, 2000), _point, ngspice)
     against = f"ngspice {show(peer)}"
@@ -65,7 +71,7 @@ def against_motulator() -> Rows:
         from motulator.drive import model, utils
     except ImportError:
         raise Missing("it needs motulator") from None
-    p = Drive(load="motor")
+    p = _sized(Drive(load="motor"))
     parts, load = parts_of(p), load_of(p, 1.0)
     inverse_gamma = utils.InductionMachineInvGammaPars(1, load.R_s, load.R_R, load.L_sigma, load.R_R / load.rotor_rate)
 

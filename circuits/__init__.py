@@ -5,10 +5,10 @@ semiconductors, thermal and wearout. Each is usable alone, and the package chain
 """
 
 from ._converters import MODELS, model, simulate
-from ._model import Findings, Infeasible, Model, Panel, Response, Run
+from ._model import Findings, Infeasible, Model, Panel, Response, Run, Sized
 from ._model.quantity import format_quantity, parse_quantity, split_quantity
 
 __all__ = [
-    "MODELS", "Findings", "Infeasible", "Model", "Panel", "Response", "Run", "format_quantity", "model",
+    "MODELS", "Findings", "Infeasible", "Model", "Panel", "Response", "Run", "Sized", "format_quantity", "model",
     "parse_quantity", "simulate", "split_quantity",
 ]  # fmt: skip

@@ -161,7 +161,7 @@ def can_resistance(diameter: float, height: float) -> float:
 def generic_volume(kind: str, C: float, V_R: float) -> float:
     """The bounding box of a generic family's can, in m³."""
     cylinder = 1.2 * C * (V_R / 700) ** 2 if kind == "film" else 0.136 * C * (V_R / 450) ** 1.5
-    return cylinder * 4 / math.pi
+    return plain(np.maximum(cylinder * 4 / math.pi, 0.15e-6 * (kind == "film")))
 
 
 def _can(box: float) -> tuple[float, float]:
@@ -187,13 +187,15 @@ def generic_electrolytic(C: float, V_R: float) -> Capacitor:
 def generic_film(C: float, V_R: float) -> Capacitor:
     """A polypropylene link capacitor of C farads, rated V_R volts.
 
-        ESR = 1 mΩ + (0.1 µs + 0.0002 / 2πf) / C
+        ESR = 1 mΩ + 0.1 µs / C + 0.0002 / 2πfC,    where below 1 µF the second term is 0.1 Ω · (1 µF / C)^0.2
 
-    Assumptions: that ESR; 1.2 cm³/µF at 700 V, growing as V_R²; 100,000 h at a 70 °C hot spot with a voltage
-    exponent of 7; and at most 105 °C.
+    Assumptions: that ESR; 1.2 cm³/µF at 700 V, growing as V_R², and a box of 0.15 cm³ at least; 100,000 h at a 70 °C
+    hot spot with a voltage exponent of 7; and at most 105 °C.
     """
     R_th = _can(generic_volume("film", C, V_R))[1] * _SURFACE_COOLING / FILM_COOLING
-    esr = 1e-3 + (1e-7 + 2e-4 / (2 * np.pi * FREQUENCIES)) / np.asarray(C)[..., None, None] + 0 * _T
+    farads = np.asarray(C)[..., None, None]
+    metal = np.minimum(1e-7 / farads, 0.1 * (1e-6 / farads) ** 0.2)
+    esr = 1e-3 + metal + 2e-4 / (2 * np.pi * FREQUENCIES * farads) + 0 * _T
     price = cost.film(C, V_R)
     return Capacitor("generic film", "film", C, V_R, esr, R_th, 100e3, 70.0, 105.0, price, voltage_exponent=7.0)
 

@@ -14,6 +14,7 @@ __all__ = ["Choke", "choke_price", "core_loss", "loaded_filter", "toroid_price"]
 COPPER_RESISTIVITY = 2e-8  # Ω·m, warm; an assumption
 # Assumptions: a choke's flux density at its peak current (T), and that peak over its rated current
 B_PEAK, CREST = 1.3, 1.5
+B_SATURATION = 1.8  # T; an assumption
 POWDER_LOSS = 500.0  # W/m³ for each Hz·T²; an assumption
 _COPPER_PER_CORE = 0.4 * 5.5 / 7  # by volume
 

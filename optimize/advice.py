@@ -1,5 +1,6 @@
 """What holds a chosen design where it is, and what a better one would cost."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,7 +13,8 @@ from ._front import feasible, losses, nearest_miss
 
 __all__ = ["end_of", "holding", "nearest_miss", "step_up"]
 
-AT_THE_END, AT_THE_BOUND = 0.02, 0.02  # shares of a factor's range, and of a constraint's bound
+AT_THE_END, AT_THE_BOUND = 0.02, 0.02  # shares of a factor's range, and of a response's size
+SPREADS = 5  # a response's size is its value, but at most this many times its spread over the rows
 
 
 def end_of(factor: Factor, value: float) -> float | None:
@@ -23,6 +25,15 @@ def end_of(factor: Factor, value: float) -> float | None:
         return value if value in (min(factor.levels), max(factor.levels)) else None
     near_low, near_high = factor.at([2 * AT_THE_END - 1, 1 - 2 * AT_THE_END])
     return factor.low if value <= near_low else factor.high if value >= near_high else None
+
+
+def _is_at(constraint: Constraint, chosen: pd.Series, rows: pd.DataFrame) -> bool:
+    """Its room is small beside the response's spread, and beside its value unless the bound is 0."""
+    excess = constraint.excess(rows).dropna()
+    size = excess.quantile(0.9) - excess.quantile(0.1) if len(excess) > 2 else math.inf
+    if constraint.bound != 0 or size == math.inf:
+        size = min(abs(chosen[constraint.name]), SPREADS * size)
+    return bool(-constraint.excess(chosen) <= AT_THE_BOUND * size)
 
 
 def holding(
@@ -36,11 +47,7 @@ def holding(
         len(constraints), len(better)
     )
     keeps_out = (broken & (broken.sum(axis=0) == 1)).any(axis=1)
-    return [
-        each
-        for each, alone in zip(constraints, keeps_out, strict=True)
-        if alone or -each.excess(chosen) <= AT_THE_BOUND * abs(chosen[each.name])
-    ]
+    return [each for each, alone in zip(constraints, keeps_out, strict=True) if alone or _is_at(each, chosen, ran)]
 
 
 def step_up(rows: pd.DataFrame, chosen: pd.Series, gain: str, price: str, step: float) -> pd.Series | None:

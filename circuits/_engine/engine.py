@@ -35,10 +35,10 @@ def _trace(system: System, swept: Swept, notes: list[str]) -> Trace:
     )
 
 
-def solve(network: Network, values: Mapping[str, float], replaced: Mapping[str, float]) -> Trace:
+def solve(network: Network, values: Mapping[str, float]) -> Trace:
     """Raises ValueError for a value that no circuit can have, and what `steady_state` raises."""
     with np.errstate(all="ignore"):
-        system = System(network, values, replaced)
+        system = System(network, values)
         swept, repeats = steady_state(system, starting_state(system, values))
     moved, notes = system.common.moved, list(network.notes)
     if moved > NUDGE:

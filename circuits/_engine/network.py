@@ -172,13 +172,10 @@ class Network:
         if np.count_nonzero(matrix) > len(scale) + 2 and np.linalg.eigvalsh(matrix)[0] < -1e-9:
             raise couplings[-1].error("and the other couplings describe no real transformer: couple every pair.")
 
-    def linear(self, values: Mapping[str, float], replaced: Mapping[str, float]) -> Linear:
-        """`replaced` gives elements other values than the netlist's, by key."""
+    def linear(self, values: Mapping[str, float]) -> Linear:
         numbers, states, size = self._values.copy(), len(self.stores), self._size
         for each in self._varying:
             numbers[self._place[each.key]] = self._checked(each, values)
-        for key, value in replaced.items():
-            numbers[self._place[key]] = value
         scale, system = np.sqrt(numbers[:states]), self._system.copy()
         numbers[:states] = TAU / numbers[:states]
         np.add.at(system.reshape(-1), self._entries, numbers[self._entry_values] * self._entry_signs)

@@ -126,13 +126,11 @@ def _has_settled(earlier: Trace, last: Trace, states: Sequence[Probe], periods: 
     return all(abs(one - other) <= allowed * (other + floor) for one, other in zip(before, after, strict=True))
 
 
-def solve(
-    circuit: Circuit, probes: Sequence[Probe], values: Mapping[str, float], replaced: Mapping[str, float]
-) -> Trace:
+def solve(circuit: Circuit, probes: Sequence[Probe], values: Mapping[str, float]) -> Trace:
     timing, period = _timing(circuit, values)
     states = [each.voltage if each.kind == "c" else each.current for each in circuit.of_kind("cl") if not each.owner]
     wanted = list(dict.fromkeys([*probes, *states, *map(_control, circuit.of_kind(SWITCHES))]))
-    writer = Writer(circuit, wanted, values, replaced)
+    writer = Writer(circuit, wanted, values)
     shorter = None
     for longer in LONGER:
         stop = timing.stop * longer

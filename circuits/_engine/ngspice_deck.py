@@ -21,10 +21,8 @@ class Timing(NamedTuple):
 
 
 class Writer:
-    def __init__(
-        self, circuit: Circuit, probes: Sequence[Probe], values: Mapping[Any, Any], replaced: Mapping[str, float]
-    ) -> None:
-        self.circuit, self.probes, self.values, self.replaced = circuit, probes, values, replaced
+    def __init__(self, circuit: Circuit, probes: Sequence[Probe], values: Mapping[Any, Any]) -> None:
+        self.circuit, self.probes, self.values = circuit, probes, values
         elements = circuit.elements.values()
         self.numbers = {each.key: place for place, each in enumerate(elements)}
         nodes = dict.fromkeys(node for each in elements for node in each.nodes)
@@ -94,9 +92,8 @@ class Writer:
             settings = " ".join(f"{key}={value}" for key, value in values.items())
             yield f"{start} model{place} {area}\n.model model{place} {'sw' if kind == 's' else 'd'}({settings})"
         else:
-            value = repr(float(self.replaced[each.key])) if each.key in self.replaced else values["value"]
             yield " ".join(
-                [start, *map(self.meter, each.refers), value, f"ic={values['ic']}" if "ic" in values else ""]
+                [start, *map(self.meter, each.refers), values["value"], f"ic={values['ic']}" if "ic" in values else ""]
             )
 
     def text(self, timing: Timing, looser: Mapping[str, float]) -> str:

@@ -61,7 +61,7 @@ def _new_pool(size: int, devices: int) -> Pool:
 class System:
     """z is (states, 1, a sine and cosine for each frequency, a value and slope for each train), padded to fours."""
 
-    def __init__(self, network: Network, values: Mapping[str, float], replaced: Mapping[str, float]) -> None:
+    def __init__(self, network: Network, values: Mapping[str, float]) -> None:
         self.network, self.states, transient = network, len(network.stores), network.circuit.transient
         edge = float(at(transient.step, values)) if transient else 0.0
         self.waves = [wave_of(each, values, edge) for each in network.sources]
@@ -76,7 +76,7 @@ class System:
         self._first_train = self.states + 1 + 2 * self._live_sines
         self._live_trains = sum(bool(each.corners) for each in live)
         self.size = in_fours(self._first_train + 2 * self._live_trains)
-        rows, self.scale = network.linear(values, replaced)
+        rows, self.scale = network.linear(values)
         weights = self._weights()
         self._assemble(rows, weights, network.pieces(values))
         self.timetable = self._timetable(weights)

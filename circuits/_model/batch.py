@@ -49,6 +49,11 @@ class Batch:
         self.responses: dict[str, Values] = {}
         self.errors: dict[int, Infeasible | ArithmeticError] = {}  # by the design that each has ended
         self._reached: dict[int, int] = {}  # how many responses there were when a design ended
+        self.stress = {"V": np.zeros(self.size), "A": np.zeros(self.size)}  # the largest share of any rating, by unit
+        for design, each in enumerate(designs):
+            for _, value, rating, unit in each.ratings:
+                if unit in self.stress:
+                    self.stress[unit][design] = max(self.stress[unit][design], value / rating)
 
     @property
     def whole(self) -> Findings | None:
@@ -75,6 +80,8 @@ class Batch:
 
     def limit(self, what: str, value: Values, rating: Values, unit: str) -> None:
         values, ratings = self.column(value), self.column(rating)
+        if unit in self.stress:
+            self.stress[unit] = np.fmax(self.stress[unit], values / ratings)
         for design in self._where((values > ratings) | (self._detail == "whole")):
             self.designs[design].limit(what, values[design].item(), ratings[design].item(), unit)
 

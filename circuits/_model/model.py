@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import islice
 from typing import Any, Literal, Protocol, Self
 
-from .batch import grouped
+from .batch import Detail, grouped
 from .findings import Findings, Infeasible, Response
 from .parameters import Parameter, declared, unknown_name
 from .run import Run
@@ -39,15 +40,34 @@ def _ending(found: Findings) -> Iterator[None]:
         found.end(error)
 
 
+@dataclass(frozen=True, eq=False)
+class Sized:
+    """One design's hardware, and the load that it is built for.
+
+    `choices` are the design's own settings. `pins` are all that sizing chose, as values of the model's parameters.
+    Together they leave nothing open, so no condition can move a part.
+    """
+
+    choices: Settings
+    pins: Settings
+    corners: Sequence[Settings]
+
+    def value(self, parameter: Parameter) -> object:
+        """At the nominal point."""
+        return self.pins.get(parameter.name, self.choices.get(parameter.name, parameter.default))
+
+
 @dataclass(frozen=True)
 class Model:
-    """A pure function from named parameters to named responses."""
+    """A pure function from named parameters to named responses. It sizes its open parts, and then operates them."""
 
     name: str
     summary: str
     _record: type
     _evaluate: Callable[[Any, Any], Any]  # of the record and its Findings; it may return its Unfinished work
     _responses: Sequence[Response]
+    # From the record and its corners to the pins. `_evaluate` gets the record with those filled in.
+    _pins: Callable[[Any, Sequence[Settings]], Mapping[str, Any]] = field(default=lambda p, corners: {}, kw_only=True)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -62,11 +82,33 @@ class Model:
             raise unknown_name(f"parameter of {self.name}", name, self.parameters)
         return self.parameters[name]
 
-    def _checked(self, values: Settings) -> object:
-        return self._record(**{name: self.parameter(name).check(value) for name, value in values.items()})
+    def _checked(self, values: Settings) -> dict[str, object]:
+        return {name: self.parameter(name).check(value) for name, value in values.items()}
 
-    def _run(self, p: Any, found: Findings) -> Run:
-        return self._outcome(vars(p), self.responses, found)
+    def _point(self, values: Settings) -> Any:
+        """What `_runs` takes, from checked values."""
+        return self._record(**values)
+
+    def _resized(self, hardware: Sized, conditions: Settings) -> Sized:
+        """Conditions that choose parts make another design."""
+        choices = {name: value for name, value in conditions.items() if self.parameter(name).sizes}
+        return next(self.size([{**hardware.choices, **choices}], hardware.corners)) if choices else hardware
+
+    def _point_on(self, hardware: Sized, conditions: Settings) -> object:
+        hardware = self._resized(hardware, conditions)
+        values = {**hardware.choices, **hardware.pins, **conditions}
+        for name in conditions.keys() & {"C", "L"}:  # another value of the same part
+            scale, rated = self.parameter(name).scaled_by, hardware.value(self.parameter(name))
+            if scale and isinstance(rated, float) and rated:
+                values |= {name: rated, scale: values.get(scale, 1.0) * conditions[name] / rated}  # type: ignore[operator]
+        return self._point(values)
+
+    def _pinned(self, p: Any) -> object:
+        return replace(p, **pins) if (pins := self._pins(p, ())) else p
+
+    def _reporter(self, p: Any) -> Callable[[Findings], Run]:
+        """It keeps no more of the point than its Run needs."""
+        return partial(self._outcome, vars(p), self.responses)
 
     def _outcome(self, parameters: Settings, names: Iterable[str], found: Findings) -> Run:
         reached, reasons = found.responses, found.overstress
@@ -80,33 +122,46 @@ class Model:
 
     def __call__(self, **values: object) -> Run:
         """Run one point. A value that is not allowed raises ValueError; anything else gives a Run."""
-        p, found = self._checked(values), Findings()
-        with _ending(found):
-            if job := self._evaluate(p, found):
-                job.finish(found)
-        return self._run(p, found)
+        return self._runs([self._point(self._checked(values))], "whole")[0]
 
     def tabulate(self, points: Sequence[Settings], bills: bool = True) -> list[Run]:
         """Run many points, faster where the model allows.
 
         The runs lack charts, waveforms, part lives and a review. Unless `bills` are wanted, they may lack those too.
         """
-        parts = (points[start : start + MOST_SIDE_BY_SIDE] for start in range(0, len(points), MOST_SIDE_BY_SIDE))
-        return [run for part in parts for run in self._side_by_side(part, bills)]
+        return self._in_batches((self._point(self._checked(x)) for x in points), "bill" if bills else "responses")
 
-    def _side_by_side(self, points: Sequence[Settings], bills: bool) -> list[Run]:
-        """Each is sized and solved alone. Those of one kind then go through the chain as a batch."""
-        rows = [(self._checked(values), Findings()) for values in points]
+    def size(self, points: Sequence[Settings], corners: Sequence[Settings] = ()) -> Iterator[Sized]:
+        """Each point's hardware. Its open parts are sized for the worst of the point itself and the corners."""
+        corners = [self._checked(each) for each in corners]
+        for choices in map(self._checked, points):
+            yield Sized(choices, self._pins(self._record(**choices), corners), corners)
+
+    def operate(self, cases: Iterable[tuple[Sized, Settings]], detail: Detail = "whole") -> list[Run]:
+        """Run each hardware under its conditions. With the `detail` "bill" or "responses", that is as in a table."""
+        return self._in_batches((self._point_on(hardware, self._checked(at)) for hardware, at in cases), detail)
+
+    def _in_batches(self, points: Iterator[object], detail: Detail) -> list[Run]:
+        runs: list[Run] = []
+        while batch := self._runs(islice(points, 1 if detail == "whole" else MOST_SIDE_BY_SIDE), detail):
+            runs += batch
+        return runs
+
+    def _runs(self, points: Iterable[Any], detail: Detail) -> list[Run]:
+        """Each is solved alone. Those of one kind then go through the chain as a batch."""
+        rows: list[tuple[Callable[[Findings], Run], Findings]] = []
         waiting: list[tuple[Unfinished, Findings]] = []
-        for p, found in rows:
+        for p in points:
+            rows.append((self._reporter(p), found := Findings()))
             with _ending(found):
-                job = self._evaluate(p, found)
-                if job and job.is_steady:
+                job = self._evaluate(self._pinned(p), found)
+                if job and detail != "whole" and job.is_steady:
                     waiting.append((job.solved(), found))
                 elif job:
                     job.finish(found)
-            found.let_go()
+            if detail != "whole":
+                found.let_go()
         for group in grouped(waiting, (job.kind() for job, _ in waiting)):
             jobs, findings = zip(*group, strict=True)
             jobs[0].finish_together(jobs, findings)
-        return [self._run(p, found) for p, found in rows]
+        return [report(found) for report, found in rows]

@@ -3,11 +3,26 @@
 import difflib
 import inspect
 import numbers
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from .quantity import format_quantity, parse_quantity
+
+# In every model, the parameters of these names choose a part.
+_PART_KEY = re.compile(r"V_R(_.)?|[VI]_rated|I_choke.*|n_(series|parallel)|choke.*|capacitor|device|diode|topology")
+_STOCK = {  # assumptions
+    "V_R": (
+        2.5, 4, 6.3, 10, 16, 25, 35, 50, 63, 80, 100, 160, 200, 250, 315, 350, 400, 420, 450, 500, 550, 600, 630, 700,
+        800, 900, 1000, 1100, 1200, 1300, 1500, 2000,
+    ),
+    "V_rated": (20, 25, 30, 40, 60, 80, 100, 150, 200, 250, 300, 400, 500, 600, 650, 800, 900, 1200, 1700, 3300, 6500),
+    "I_rated": (
+        1, 2, 3, 5, 8, 10, 12, 15, 20, 25, 30, 35, 40, 50, 60, 75, 100, 120, 150, 200, 300, 400, 450, 600, 900, 1200,
+        1400, 1800, 2400, 3600,
+    ),
+}  # fmt: skip
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> ValueError:
@@ -33,6 +48,12 @@ class Parameter:
     integer: bool = False
     record: type | None = None  # a part, device or profile that can be given in place of a name or number
     scaled_by: str | None = None  # the parameter that applies a tolerance to this one without resizing the part
+    sizes: bool = False  # it chooses a part, or parts are sized from it: another value is another design
+
+    @property
+    def stock(self) -> tuple[float, ...]:
+        """The sizes in which a rating is usually sold; empty for any other parameter."""
+        return _STOCK.get(self.name.rpartition(".")[2], ())
 
     @property
     def limits(self) -> str:
@@ -86,8 +107,8 @@ def number(default: float | None, unit: str, low: float, high: float, meaning: s
     return declare(meaning, None if default is None else float(default), unit=unit, low=low, high=high, **more)
 
 
-def count(default: int, low: int, high: int, meaning: str) -> Any:
-    return declare(meaning, default, low=low, high=high, integer=True)
+def count(default: int, low: int, high: int, meaning: str, **more: Any) -> Any:
+    return declare(meaning, default, low=low, high=high, integer=True, **more)
 
 
 def choice(default: str | None, choices: Iterable[str], meaning: str, **more: Any) -> Any:
@@ -98,4 +119,5 @@ def declared(record: type) -> dict[str, Parameter]:
     """A converter's own parameters, and then those that it shares with others."""
     own = inspect.get_annotations(record)
     ordered = sorted(fields(record), key=lambda each: each.name not in own)
-    return {each.name: replace(each.metadata["declared"], name=each.name) for each in ordered}
+    found = {each.name: replace(each.metadata["declared"], name=each.name) for each in ordered}
+    return {name: replace(each, sizes=True) if _PART_KEY.fullmatch(name) else each for name, each in found.items()}

@@ -19,7 +19,10 @@ def _duration(hours: float) -> str:
 
 @dataclass(frozen=True)
 class Run:
-    """One operating point. `responses` lacks what a run that is not ok could not reach."""
+    """One operating point. `responses` lacks what a run that is not ok could not reach.
+
+    `corners` holds the runs of the same hardware at other operating points, if any were asked for.
+    """
 
     model: str
     status: Literal["ok", "infeasible", "failed"]
@@ -30,6 +33,7 @@ class Run:
     bill: list[Item]
     _findings: Findings = field(repr=False, compare=False)
     _declared: Sequence[Response] = field(default=(), repr=False, compare=False)
+    corners: Mapping[str, "Run"] = field(default_factory=dict, repr=False, kw_only=True)
 
     @property
     def was_disturbed(self) -> bool:
@@ -61,7 +65,8 @@ class Run:
 
     def without_waveforms(self) -> "Run":
         """For pickling, which would otherwise make them. For a netlist that is a second solution."""
-        return replace(self, _findings=replace(self._findings, waveforms=None))
+        corners = {name: each.without_waveforms() for name, each in self.corners.items()}
+        return replace(self, _findings=replace(self._findings, waveforms=None), corners=corners)
 
     def review(self) -> Review:
         """What a design review asks for. It is empty where the model has no parts."""

@@ -28,6 +28,10 @@ SERVICE = (
     Response("service_life", "h", "Until a tenth of converters have worn out, with ageing; at most life_cap", +1),
     Response("volume", "m³", "The parts' bounding volumes"),
     Response("cost_of_ownership", "USD", "Parts, lost energy and replacements, over the years"),
+    Response("p_in", "W", "Power taken in"),
+    Response("p_out", "W", "Power given to the load", +1),
+    Response("voltage_stress", "", "The largest share of a voltage rating that any part reaches"),
+    Response("current_stress", "", "The largest share of a current rating that any part reaches"),
 )
 LINK = (
     Response("v_ripple_pp", "V", "Peak-to-peak ripple on the link's capacitance"),
@@ -44,6 +48,14 @@ def diode_file() -> Any:
 
 def gate_voltage() -> Any:
     return number(None, "V", 1, 30, "Gate voltage of device; unset, that of its switching data")
+
+
+def choke_current() -> Any:
+    return number(None, "A", 1e-3, 1e6, "RMS current that a generic choke is wound for; unset, what it carries")
+
+
+def choke_peak() -> Any:
+    return number(None, "A", 1e-3, 1e6, "Peak current that its core is made for, 72 % of saturation; unset, likewise")
 
 
 def case_resistance() -> Any:
@@ -102,6 +114,12 @@ def capacitor_law(default: str | None) -> Any:
 
 def heatsink(default: str | float | None, meaning: str, sizes: Sequence[str] = ()) -> Any:
     return declare(meaning, default, unit="K/W", low=1e-3, high=100, choices=tuple(sizes), record=Heatsink)
+
+
+def pinned(value: float | None) -> float:
+    """A figure that was open, and that sizing has filled in."""
+    assert value is not None
+    return value
 
 
 def price(chosen: float | None, otherwise: float) -> float:

@@ -1,5 +1,6 @@
 """From the parameters that converters and netlists share to the chain's records: generic parts, and the service."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol, cast
@@ -73,8 +74,18 @@ def label_of(bank: Bank) -> str:
     return _named(lambda C, V_R: f"{name}, {format_quantity(C, 'F')}, {V_R:.4g} V", bank.can.C, bank.can.V_R)
 
 
+def _choke_name(L: float, I_rms: float, I_peak: float) -> str:
+    return f"generic, {format_quantity(L, 'H')}, {_at_least(I_rms):g} A RMS, {_at_least(I_peak):g} A peak"
+
+
+def _at_least(value: float) -> float:
+    """To two digits."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 1) if 0 < value < math.inf else math.nan
+    return math.ceil(value / step - 1e-9) * step if step > 0 else value
+
+
 def generic_choke(L: float, R: float, I_peak: float, I_rms: float, price: float | None = None) -> Choke:
-    name = _named(lambda L: f"generic, {format_quantity(L, 'H')}", L)
+    name = _named(_choke_name, L, I_rms, I_peak)
     return Choke(name, L, R, I_rms, shared.price(price, choke_price(L, I_peak, I_rms)), I_peak=I_peak)
 
 

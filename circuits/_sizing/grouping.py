@@ -1,13 +1,13 @@
 """A model that sizes and solves a whole batch at once, and the grouping of a table's points into such batches."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from circuits._model import Findings, Model, Run
+from circuits._model import Findings, Model, Run, Sized
 from circuits._model.arrays import Values
 from circuits._model.batch import Batch, Detail, grouped, stacked
 from circuits._model.model import Settings
@@ -55,27 +55,39 @@ class ArrayModel(Model):
         columns = {name: _column([point[name] for point in points]) for name in points[0] if name not in self._shared}
         return self._record(**{**points[0], **columns})
 
-    def _batches(self, points: Sequence[Settings]) -> Iterator[list[int]]:
-        """The places of the points that have one kind of hardware."""
-        for places in grouped(range(len(points)), map(self._choices, points)):
-            kinds = self._hardware_kind(self._stacked([points[place] for place in places]))
-            yield from grouped(places, zip(*(np.full(len(places), each).tolist() for each in kinds), strict=True))
+    def _alike(self, points: Sequence[Settings]) -> list[list[int]]:
+        return grouped(range(len(points)), map(self._choices, points))
 
-    def _runs(self, given: Sequence[Settings], detail: Detail) -> list[Run]:
-        points = [{name: self.parameter(name).check(value) for name, value in point.items()} for point in given]
+    def _batches(self, points: Sequence[Settings]) -> Iterator[tuple[list[int], object]]:
+        """The points that have one kind of hardware: their places, and their record with its pins."""
+        for places in self._alike(points):
+            p = self._pinned(self._stacked([points[place] for place in places]))
+            kinds = zip(*(np.full(len(places), each).tolist() for each in self._hardware_kind(p)), strict=True)
+            for own in (groups := grouped(places, kinds)):
+                yield own, p if len(groups) == 1 else self._pinned(self._stacked([points[place] for place in own]))
+
+    def size(self, points: Sequence[Settings], corners: Sequence[Settings] = ()) -> Iterator[Sized]:
+        points, corners = [self._checked(each) for each in points], [self._checked(each) for each in corners]
+        pins: dict[int, Settings] = {}
+        with np.errstate(all="ignore"):
+            for places in self._alike(points):
+                columns = self._pins(self._stacked([points[place] for place in places]), corners)
+                rows = zip(places, *(np.full(len(places), each).tolist() for each in columns.values()), strict=True)
+                pins |= {place: dict(zip(columns, row, strict=True)) for place, *row in rows}
+        return (Sized(point, pins[place], corners) for place, point in enumerate(points))
+
+    def _point(self, values: Settings) -> Settings:
+        return values
+
+    def _runs(self, points: Iterable[Settings], detail: Detail) -> list[Run]:
+        points = list(points)
         filled, findings = [dict(self._defaults, **point) for point in points], [Findings() for _ in points]
         with np.errstate(all="ignore"):
-            for places in self._batches(points):
+            for places, p in self._batches(points):
                 found = Batch([findings[place] for place in places], detail)
-                p = self._stacked([points[place] for place in places])
                 self._evaluate(p, found).finish_many(found)
                 found.close()
-                for place in places:  # the record may have completed them
-                    filled[place].update({name: getattr(p, name) for name in self._shared})
+                completed = {name: getattr(p, name) for name in self._shared}
+                for place in places:
+                    filled[place] |= completed
         return [self._outcome(every, self.responses, found) for every, found in zip(filled, findings, strict=True)]
-
-    def __call__(self, **values: object) -> Run:
-        return self._runs([values], "whole")[0]
-
-    def _side_by_side(self, points: Sequence[Settings], bills: bool) -> list[Run]:
-        return self._runs(points, "bill" if bills else "responses")

@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -62,6 +63,15 @@ def number(text: str) -> float | None:
 
 def at(value: Value, values: Mapping[Any, Any]) -> Any:
     return value(values) if callable(value) else value
+
+
+def parameters_in(*values: Value) -> set[str]:
+    """The keys of those that they read themselves."""
+    read: defaultdict[object, np.float64] = defaultdict(lambda: np.float64(1))
+    with np.errstate(all="ignore"):
+        for value in values:
+            at(value, read)
+    return {key for key in read if isinstance(key, str)}
 
 
 def combined(function: Callable[..., Number], *operands: Value) -> Value:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from circuits._model.parameters import unknown_name
 
 from .cards import Card, Deck
-from .expressions import CONSTANTS, Value, parse
+from .expressions import CONSTANTS, Value, at, parse
 from .records import GROUND, Definition
 
 MOST_CALLS, DEEPEST_DEFINITION, MOST_PARAMETERS = 2000, 12, 5000
@@ -197,9 +197,7 @@ def _called(body: Value, arguments: Sequence[Value]) -> Value:
     """Each argument is worked out once, however often the body uses it."""
     if not callable(body):
         return body
-    return lambda values: body(
-        {**values, **{n: each(values) if callable(each) else each for n, each in enumerate(arguments)}}
-    )
+    return lambda values: body(ChainMap({n: at(each, values) for n, each in enumerate(arguments)}, values))  # type: ignore[arg-type]
 
 
 class _Body:

@@ -55,7 +55,8 @@ class Flux(NamedTuple):
     f_rms: float
 
     def winding(self, powder: bool, parallel: int = 1) -> chain.Winding:
-        return chain.Winding(self.i_rms / parallel, self.i_ac / parallel, self.f_mean if powder else self.f_rms)
+        f = self.f_mean if powder else self.f_rms
+        return chain.Winding(self.i_rms / parallel, self.i_ac / parallel, f, self.i_peak / parallel)
 
 
 def flux_of(trace: Trace, coil: Element) -> Flux:

@@ -1,9 +1,14 @@
 """What the wiring says about parts: which diode belongs to which switch, and which resistor is an ESR."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
-from circuits._spice import GROUND, SWITCHES, Circuit, Element, Probe
+from circuits._spice import GROUND, SWITCHES, Circuit, Element, Probe, at
+
+LONGEST_ESR, SMALL_CANS_ESR = 1e-3, 1.0  # assumptions: the most ESR·C in s, and the most Ω of less than 1 µF
+_OWN, _SEPARATE = re.compile("esr|dcr"), re.compile(r"damp|^r_?(d|sn|s?cs)\d*$|snub|sens|shunt|ntc|inrush|load")
 
 
 class Position(NamedTuple):
@@ -36,12 +41,24 @@ def _is_ammeter(element: Element) -> bool:
     return element.kind == "v" and shape is not None and shape.kind == "dc" and shape.arguments[0] == 0
 
 
-def series_resistors(circuit: Circuit, element: Element, loads: Collection[str]) -> list[Element]:
-    """Those that carry the element's current and no other. The search passes ammeters and strays, and no load."""
+@lru_cache(maxsize=8)
+def _joined(circuit: Circuit) -> dict[str, list[Element]]:
     joined: dict[str, list[Element]] = {}
     for each in circuit.elements.values():
         for node in each.nodes if each.foreign else each.nodes[:2]:
             joined.setdefault(node, []).append(each)
+    return joined
+
+
+def in_series(circuit: Circuit, element: Element) -> bool:
+    """Whether all its current also flows through something that is no ammeter."""
+    pairs = [pair for node in element.nodes if node != GROUND and len(pair := _joined(circuit)[node]) == 2]
+    return any(not _is_ammeter(pair[pair[0] is element]) for pair in pairs)
+
+
+def series_resistors(circuit: Circuit, element: Element, loads: Collection[str]) -> list[Element]:
+    """Those that carry the element's current and no other. The search passes ammeters and strays, and no load."""
+    joined = _joined(circuit)
     found: list[Element] = []
     for node in element.nodes:
         last = element
@@ -53,3 +70,20 @@ def series_resistors(circuit: Circuit, element: Element, loads: Collection[str])
             found.append(last)
             node = last.nodes[last.nodes[0] == node]
     return [each for each in found if each.kind == "r"]
+
+
+def own_resistors(
+    circuit: Circuit, store: Element, values: Mapping[str, float], loads: Collection[str]
+) -> list[Element]:
+    """Those that stand for a capacitor's ESR or a coil's winding, and not for a resistor beside it."""
+    series = [each for each in series_resistors(circuit, store, loads) if each.owner in (None, store.key)]
+    names = {each: each.key.rpartition(".")[2] for each in series}
+    called = [each for each in series if _OWN.search(names[each]) or names[each].lstrip("r_") == store.key]
+    if certain := [each for each in series if each.owner or each in called]:
+        return certain
+    series = [each for each in series if not _SEPARATE.search(names[each])]
+    if store.kind == "l":
+        return series
+    C = at(store.values["value"], values)
+    most = LONGEST_ESR / C if C >= 1e-6 else SMALL_CANS_ESR
+    return [each for each in series if at(each.values["value"], values) <= most]

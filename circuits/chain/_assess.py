@@ -45,7 +45,7 @@ def _heat(
     p_out = np.maximum(line.mean(line.blend([stress.p_out for stress in stresses])), 0.0)
     outcome.losses["circuit"] = line.mean(line.blend([stress.p_circuit for stress in stresses]))
     loss = sum(outcome.losses.values())
-    found.report(p_loss=loss, efficiency=p_out / np.maximum(p_out + loss, 1e-300))
+    found.report(p_loss=loss, p_in=p_out + loss, p_out=p_out, efficiency=p_out / np.maximum(p_out + loss, 1e-300))
     found.report(T_choke=np.max(coils or line.ambient, axis=0))
     if banks:
         found.report(T_hot=np.max([bank.hottest for bank in banks], axis=0))
@@ -55,6 +55,7 @@ def _heat(
         )
     for bank in banks:
         bank.check_ratings()
+    found.report(voltage_stress=found.stress["V"], current_stress=found.stress["A"])
     return banks, dies
 
 
@@ -128,6 +129,8 @@ def follow(hardware: Hardware, stress_at: Callable[..., Stress], service: Servic
             _failure_rate(outcome)
             _ownership(hardware.cooling, stresses, outcome)
             _service_life(outcome)
+            if dies:
+                dies.doubt_life()
     return outcome
 
 

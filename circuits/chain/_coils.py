@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from circuits import handbook
-from circuits.magnetics import choke_rise, core_loss, powder_loss
+from circuits.magnetics import B_PEAK, B_SATURATION, choke_rise, core_loss, powder_loss
 
 from ._hardware import Coils
 from ._kernels import network
@@ -34,7 +34,11 @@ def work(part: Coils, windings: Sequence[Winding], outcome: Outcome) -> np.ndarr
     T = _hot_spot(choke_rise(choke, core + choke.R * i_rms**2), line)
     if not part.generic:
         found.limit(f"the {part.name}'s current", line.spread(i_rms).max(axis=0), choke.I_rated, "A")
-    found.warn(T.max(axis=0) > T_INSULATION, f"The {part.name}'s hot spot is above the 155 °C of class F insulation.")
+    if choke.I_peak is not None:
+        i_peak = line.blend([each.i_peak for each in windings]).max(axis=0)
+        saturation = choke.I_peak * (B_SATURATION / B_PEAK if part.generic else 1.0)
+        found.limit(f"the {part.name}'s peak current (against saturation)", i_peak, saturation, "A")
+    outcome.limit_heat(f"the {part.name}'s hot spot", T.max(axis=0), T_INSULATION, part.advisory)
     outcome.losses[part.name] = part.quantity * line.mean(line.spread(core))
     outcome.temperatures[part.name] = T
     outcome.rates[part.name] = part.quantity, line.mean(handbook.inductor(T, service.quality, service.environment))

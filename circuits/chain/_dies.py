@@ -23,6 +23,7 @@ from ._timeline import Timeline
 # Assumptions: a rectifier's limit (°C) and time constant (s); that the cycling law gives one die's B10; and the
 # Weibull shape of power cycling
 RECTIFIER_T_MAX, RECTIFIER_TAU, FAILED_SHARE, SHAPE = 150.0, 0.045, 0.1, 3.0
+FAR_FROM_LIMITING = 10  # times the service life
 FailureRate = Callable[[Values], Values]  # against a junction's temperature
 
 
@@ -110,20 +111,27 @@ def die_rates(conventions: Conventions, device: Device, stress: Values) -> list[
     return rates[:1] if device.synchronous else rates
 
 
+def _mean_squares(part: Switches, duties: np.ndarray) -> Sequence[np.ndarray]:
+    """Of each die's current. A duty holds charge against current, so their product is the waveform's own."""
+    forward, reverse = np.moveaxis((duties[..., :2, :] @ part.device.currents).mean(axis=-2), -1, 0).clip(0)
+    return [forward + reverse] if part.device.synchronous else [forward, reverse][_used(part)]
+
+
 def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> Work:
     device, line, found = part.device, outcome.line, outcome.found
     V = line.blend([each.v_peak for each in stresses]).max(axis=0)
     I_peak = line.blend([each.i_peak for each in stresses]).max(axis=0)
     found.limit(f"the {part.name}'s voltage", V, device.V_rated, "V")
     found.limit(f"the {part.name}'s peak current", I_peak, device.I_peak, "A")
-    found.limit(f"the {part.name}'s RMS current", I_peak / 2, device.I_rated, "A")
+    duties, voltages = line.gather([x.duties for x in stresses], 3), line.gather([x.v_mean for x in stresses])
+    for die, square in zip(_dies_of(part), _mean_squares(part, duties), strict=True):
+        found.limit(f"the {die.name}'s RMS current", np.sqrt(line.spread(square).max(axis=0)), device.I_rated, "A")
     if device.lacks == "switch" and part.dies != "diode":
         raise ValueError(f"the file of {device.name} describes a diode, so it cannot be the {part.name}.")
     for topic, note in device.notes.items():
         is_idle = topic in ("diode", "recovery") and part.dies == "switch"
         found.warn(not is_idle, f"{device.name} {note}.")
     rates = die_rates(outcome.service, device, np.minimum(V / device.V_rated, 1.0))[_used(part)]
-    duties, voltages = line.gather([x.duties for x in stresses], 3), line.gather([x.v_mean for x in stresses])
     watts = device.losses(line.rows(duties), line.rows(voltages))[:, _used(part)]
     return Work(watts.reshape(len(watts), -1, watts.shape[-1]), [each.period for each in stresses], rates)
 
@@ -132,8 +140,10 @@ def _rectify(part: Rectifiers, stresses: Sequence[Conduction], outcome: Outcome)
     line, factors = outcome.line, (outcome.service.quality, outcome.service.environment)
     i_mean, i_rms = line.gather([x.i_mean for x in stresses], 1), line.gather([x.i_rms for x in stresses], 1)
     heat = rectifier_heat(part.quantity, part.I_rated, line.rows(i_mean), line.rows(i_rms))
-    stress = line.blend([each.v_peak for each in stresses]).max(axis=0) / part.V_rated
-    rates: list[FailureRate] = [lambda T: handbook.diode(T, stress, "rectifier", *factors)]
+    V, I_rms = line.blend([each.v_peak for each in stresses]).max(axis=0), np.sqrt(np.mean(i_rms**2, axis=-1))
+    outcome.found.limit(f"the {part.name}'s voltage", V, part.V_rated, "V")
+    outcome.found.limit(f"the {part.name}'s RMS current", line.spread(I_rms).max(axis=0), part.I_rated, "A")
+    rates: list[FailureRate] = [lambda T: handbook.diode(T, V / part.V_rated, "rectifier", *factors)]
     return Work(np.stack(heat.watts, axis=1), [each.period for each in stresses], rates)
 
 
@@ -241,8 +251,13 @@ class WorkingDies:
         outcome.wear["switches"] = Wear(
             wearout.weibull_through(hazard ** (-1 / SHAPE), FAILED_SHARE, SHAPE), self.price
         )
-        outcome.found.warn(
-            _of_greatest(rates, untested),
+        self._is_untested = _of_greatest(rates, untested)
+
+    def doubt_life(self) -> None:
+        """Where an error in it could change the service life."""
+        found = self.outcome.found
+        found.warn(
+            self._is_untested & (found.responses["life_switch"] < FAR_FROM_LIMITING * found.responses["service_life"]),
             "life_switch is extrapolated: its cycles are outside the power-cycling law's tested range "
             "(swings of 64 to 113 K about 32.5 to 122 °C, heated for 0.07 to 63 s).",
         )

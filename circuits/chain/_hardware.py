@@ -109,7 +109,12 @@ class Rectifiers:
 
     @property
     def item(self) -> Item:
-        return Item(self.role or f"{self.name} diode", "generic", self.quantity, self.price)
+        return Item(
+            self.role or f"{self.name} diode",
+            f"generic, {self.V_rated:g} V, {self.I_rated:g} A",
+            self.quantity,
+            self.price,
+        )
 
     @property
     def volume(self) -> float:
@@ -118,13 +123,14 @@ class Rectifiers:
 
 @dataclass(frozen=True)
 class Coils:
-    """Like chokes. More than the rated current is an overstress, unless they are `generic` and so have no rating."""
+    """Like chokes. `generic` ones are wound to order, so their heat limits their RMS current, and no rating does."""
 
     name: str
     choke: Choke
     quantity: int = 1
     generic: bool = False
     powder: bool = False  # the core; otherwise it is of steel
+    advisory: bool = False
 
     @property
     def item(self) -> Item:

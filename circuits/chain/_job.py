@@ -48,7 +48,8 @@ class Job:
         return (
             *((part.name, part.life_law, part.rate_law, part.advisory, can.kind, can.law) for part, can in cans),
             *((part.B is None, can.esr_end is None, can.C_end is None, can.notes) for part, can in cans),
-            *((part.name, part.generic, part.powder, part.choke.I_peak is None) for part in hardware.coils),
+            *((coil.name, coil.generic, coil.powder, coil.advisory) for coil in hardware.coils),
+            *(coil.choke.I_peak is None for coil in hardware.coils),
             *hardware.semiconductors,
             *(each.aged is None for each in self.stress_at(1.0, 1.0).parts.values() if isinstance(each, Ripple)),
             cooling and (cooling.name, cooling.R_case, cooling.quantity, cooling.fan is None),

@@ -58,7 +58,10 @@ def _assumptions(hardware: Hardware, outcome: Outcome) -> Iterator[str]:
             f"A can sheds its heat through {R_th:.3g} K/W."
         )
     if hardware.semiconductors:
-        yield "The switches wear by Scheuermann's power-cycling law for SKiM63 modules, taken as one die's B10."
+        yield (
+            "The switches wear by Scheuermann's power-cycling law for SKiM63 modules, taken as one die's B10. "
+            "It is extrapolated below swings of 64 K."
+        )
     if fan := hardware.cooling and hardware.cooling.fan:
         yield f"The fan has an L10 of {only(fan.L10):,.0f} h at {only(fan.T_rated):g} °C."
     bill = outcome.found.designs[0].bill

@@ -49,11 +49,12 @@ class Conduction:
 
 @dataclass(frozen=True)
 class Winding:
-    """On one coil: its whole RMS current, and the RMS value and frequency of the part that alternates."""
+    """On one coil: its whole RMS current, the RMS value and frequency of the part that alternates, and its peak."""
 
     i_rms: float
     i_ac: float
     f: float
+    i_peak: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -4,40 +4,49 @@ from collections.abc import Collection
 from functools import cached_property
 
 from circuits._engine.simulation import Simulation
-from circuits._spice import SWITCHES, Circuit, Element, Probe
+from circuits._spice import SWITCHES, Element, Probe
 from circuits._stress.wiring import Position, positions_of
 
 from . import _keys as keys
+from ._formulas import Formulas
 from ._power import consumers
 
-_COOLING = {"heatsink", "cost_heatsink", "cooling", "heatsink_tau"}
+_COOLING = {"heatsink", "cost_heatsink", "cooling", "heatsink_tau", "parts"}
 
 
 class Binding:
-    """`names` are the parameters that are not the netlist's own. Any of them but `engine` puts it on the chain."""
+    """`names` are the parameters that are not the netlist's own. Any of them but `engine` puts it on the chain.
 
-    def __init__(self, circuit: Circuit, names: Collection[str], engine: str) -> None:
-        self.circuit, self.engine, self.bound = circuit, engine, keys.bindings(circuit, names)
-        self.on_chain = bool(set(names) - {"engine"})
+    `capacitors` and `inductors` may be parts. Of them, those that are `named` are parts for certain.
+    """
+
+    def __init__(self, formulas: Formulas, names: Collection[str], engine: str) -> None:
+        circuit = self.circuit = formulas.circuit
+        self.formulas, self.engine, self.bound = formulas, engine, keys.bindings(circuit, names)
+        self.names = names
+        self.on_chain, self.takes_all = bool(set(names) - {"engine"}), "parts" in names
         asked = {keys.KEYS[key][0] for name in names if (key := name.lower().rpartition(".")[2]) in keys.KEYS}
-        self.guesses_capacitors = self.on_chain and not self._named("c")
-        self.capacitors = keys.takers(circuit, "c") if self.guesses_capacitors else self._named("c")
-        self.inductors = self._named("l") or (keys.takers(circuit, "l") if "l" in asked else [])
+        self.stores = keys.takers(circuit, "cl") if self.on_chain else []
+        self.named = [each for each in self.stores if self.bound.get(each.key, {}).keys() - {"role"}]
+        self.guesses_capacitors = self.on_chain and not self.takes_all and not self._among(self.named, "c")
+        self.capacitors = self._among(self.stores if self.guesses_capacitors or self.takes_all else self.named, "c")
+        every_coil = self.takes_all or ("l" in asked and not self._among(self.named, "l"))
+        self.inductors = self._among(self.stores if every_coil else self.named, "l")
         self.is_cooled = SWITCHES + "d" in asked or bool(_COOLING & set(names))
         self.positions: list[Position] = list(positions_of(circuit).values()) if self.on_chain else []
         self.consumers = consumers(circuit) if self.on_chain else []
 
-    def _named(self, kind: str) -> list[Element]:
-        return [each for each in self.circuit.of_kind(kind) if each.key in self.bound]
+    @staticmethod
+    def _among(elements: list[Element], kind: str) -> list[Element]:
+        return [each for each in elements if each.kind == kind]
 
     @cached_property
     def simulation(self) -> Simulation:
         probes: list[Probe] = [probe for each in self.circuit.measures for probe in each.probes]
-        probes += [probe for each in (*self.capacitors, *self.consumers) for probe in (each.voltage, each.current)]
-        probes += [each.current for each in self.inductors]
-        return Simulation(
-            self.circuit, [*probes, *(probe for each in self.positions for probe in each.probes)], self.engine
-        )
+        probes += [each.voltage for each in (*self._among(self.stores, "c"), *self.consumers)]
+        probes += [each.current for each in (*self.stores, *self.consumers)]
+        probes += [probe for each in self.positions for probe in each.probes]
+        return Simulation(self.circuit, probes, self.engine)
 
     @cached_property
     def aged_simulation(self) -> Simulation:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 from circuits._model.parameters import Parameter, choice, count, declare, declared, number, unknown_name
 from circuits._model.quantity import split_quantity
@@ -16,11 +16,13 @@ from circuits.semiconductors import Device
 from circuits.thermal import Heatsink
 
 FAMILIES = ("igbt", "mosfet", "rectifier", "schottky")
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
 class Whole(shared.Chained):
     engine: str = choice("builtin", ["builtin", "ngspice"], "What solves the circuit")
+    parts: str | None = choice(None, ["all"], "Every element that carries power is a part, whatever else is named")
     T_amb: float = shared.ambient(40)
     heatsink: str | float | Heatsink = shared.heatsink("medium", "Of all semiconductors", tuple(shared.HEATSINKS))
     quality: str = shared.quality("commercial")
@@ -36,7 +38,9 @@ class OnCapacitor:
     V_R: float | None = number(None, "V", 2, 5000, "Rated voltage of one generic can; unset, a fifth over its peak")
     n_series: int = count(1, 1, 20, "Cans in series")
     n_parallel: int = count(1, 1, 200, "Strings of cans in parallel")
-    esr: float | None = number(None, "Ω", 0, 100, "Constant ESR of the bank, for its heat", scaled_by="esr_scale")
+    esr: float | None = number(
+        None, "Ω", 0, 100, "Constant ESR of the bank; unset, the cans' own", scaled_by="esr_scale"
+    )
     esr_scale: float = number(1, "", 0.1, 20, "Actual over nominal ESR")
     C_scale: float = number(1, "", 0.1, 10, "Actual over nominal capacitance, in the same cans")
     coupling: float = number(0.15, "", 0, 1, "Share of the heatsink's rise that reaches its surroundings")
@@ -51,6 +55,9 @@ class OnInductor:
     choke: str | Choke = choice("generic", ["generic"], "Sized for its current, or a part, which sets L", record=Choke)
     choke_series: int = count(1, 1, 20, "Catalogue chokes in series")
     choke_parallel: int = count(1, 1, 20, "Catalogue chokes in parallel")
+    I_choke: float | None = shared.choke_current()
+    I_choke_peak: float | None = shared.choke_peak()
+    core: str | None = choice(None, ["steel", "powder"], "Unset, steel unless that would lose too much", sizes=True)
     L_scale: float = number(1, "", 0.1, 10, "Actual over nominal inductance, in the same choke")
     cost_choke: float | None = number(None, "USD", 0, 1e6, "Price of one choke")
 
@@ -70,10 +77,12 @@ class OnSemiconductor:
 
 @dataclass(frozen=True)
 class OnLoad:
-    role: str | None = choice(None, ["load", "loss", "source"], "What its power counts as, in the efficiency")
+    role: str | None = choice(
+        None, ["load", "loss", "source"], "What its power counts as; a load's or a source's C or L is no part"
+    )
 
 
-RECORDS: dict[str, type] = {"c": OnCapacitor, "l": OnInductor, SWITCHES + "d": OnSemiconductor, "rvi": OnLoad}
+RECORDS: dict[str, type] = {"c": OnCapacitor, "l": OnInductor, SWITCHES + "d": OnSemiconductor, "rviefghbcl": OnLoad}
 KEYS = {name.lower(): (kinds, each) for kinds, record in RECORDS.items() for name, each in declared(record).items()}
 OF_THE_WHOLE = declared(Whole)
 WHOLE = {name.lower(): each for name, each in OF_THE_WHOLE.items() if name.lower() not in KEYS}
@@ -81,7 +90,7 @@ WHOLE = {name.lower(): each for name, each in OF_THE_WHOLE.items() if name.lower
 
 @dataclass(frozen=True)
 class Param(Parameter):
-    """A `.param`. Its value may be written as in a study, "4.7 mF", or as in SPICE, "4m7"."""
+    """A `.param`, or an element's level. Its value may be written as in a study, "4.7 mF", or as in SPICE, "4m7"."""
 
     @property
     def limits(self) -> str:
@@ -143,7 +152,8 @@ def bindings(circuit: Circuit, names: Iterable[str]) -> dict[str, dict[str, str]
     return found
 
 
-def keys_of(record: type, bound: Mapping[str, str], given: Mapping[str, Any], inherits: bool = True) -> Any:
+def keys_of(record: type[R], bound: Mapping[str, str], given: Mapping[str, object], inherits: bool = True) -> R:
     """One element's record. A key that is given without an element holds for all that inherit it."""
-    everywhere = {key: given[key] for key in given.keys() & vars(record)["__dataclass_fields__"].keys() if inherits}
-    return record(**everywhere | {key: given[name] for key, name in bound.items()})
+    own = vars(record)["__dataclass_fields__"].keys()
+    everywhere = {key: given[key] for key in given.keys() & own if inherits}
+    return record(**everywhere | {key: given[name] for key, name in bound.items() if key in own and name in given})

@@ -1,17 +1,29 @@
-"""Where a netlist's power goes: into its load, or into heat."""
+"""Where a netlist's power goes: through which elements, and then into its load or into heat."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 
 from circuits._engine import Trace, idle_sources, timed_switches
-from circuits._spice import Circuit, Element
+from circuits._spice import GROUND, Circuit, Element, Groups
+from circuits._stress.parts import Port
+from circuits._stress.wiring import in_series
 
-LOAD_SHARE = 0.1  # of all that is taken in: with no element named as the load, one that takes this much is a load
+LOAD_SHARE = 0.1  # of all that is taken in: with no element named as the load, one that takes less is none
+SIGNAL_LEVEL = 1e-4  # of the largest peak voltage times RMS current: an element below that is part of the control
+NOTABLE = 0.01  # of the largest power
+CONTROLLED = "efghb"
+_LOSSY_NAME = re.compile(r"r_?(sn|cl|damp|bleed|esr|dcr|w|sens|shunt|ntc).*")
 
 
 def consumers(circuit: Circuit) -> list[Element]:
     """The resistors, and the sources but for those that only drive gates."""
     idle = idle_sources(circuit, timed_switches(circuit), ())
-    return [each for each in circuit.of_kind("rvi") if each.key not in idle]
+    return [each for each in circuit.of_kind("rvi" + CONTROLLED) if each.key not in idle]
+
+
+def watts_of(trace: Trace, elements: Sequence[Element]) -> dict[str, float]:
+    """Into each, by its key."""
+    return {each.key: trace.mean(trace.signals[each.voltage] * trace.signals[each.current]) for each in elements}
 
 
 def inside_sources(circuit: Circuit, watts: Mapping[str, float]) -> dict[str, str]:
@@ -22,19 +34,54 @@ def inside_sources(circuit: Circuit, watts: Mapping[str, float]) -> dict[str, st
     return dict.fromkeys(inside, "source") if others > LOAD_SHARE * sum(watts[key] for key in inside) else {}
 
 
-def watts_into(trace: Trace, element: Element) -> float:
-    return trace.mean(trace.signals[element.voltage] * trace.signals[element.current])
+def named_loads(watts: Mapping[str, float], roles: Mapping[str, str]) -> set[str]:
+    """Those given that role, or else those with "load" in their name."""
+    given = {key for key, role in roles.items() if role == "load" and key in watts}
+    return given or {key for key, taken in watts.items() if "load" in key and taken > 0 and key not in roles}
 
 
-def loads_among(watts: Mapping[str, float], roles: Mapping[str, str]) -> set[str]:
-    """Those given that role; else those with "load" in their name; else those that take most of the power."""
-    free = {key: taken for key, taken in watts.items() if key not in roles and "#" not in key}
-    given = {key for key, role in roles.items() if role == "load"}
-    named = {key for key, taken in free.items() if "load" in key and taken > 0}
-    whole = sum(max(taken, 0.0) for taken in free.values())
-    return given or named or {key for key, taken in free.items() if taken > LOAD_SHARE * whole}
+def guessed_loads(circuit: Circuit, watts: Mapping[str, float], roles: Mapping[str, str]) -> set[str]:
+    """Those that take most of the power, but for resistors that it seems only to pass on its way."""
+    free = {key: taken for key, taken in watts.items() if key not in roles and circuit.elements[key].kind in "rvi"}
+    free = {key: taken for key, taken in free.items() if "#" not in key and taken > 0}
+    large = {key: taken for key, taken in free.items() if taken > LOAD_SHARE * sum(free.values())}
+    givers = [each for each in circuit.of_kind("v") if watts.get(each.key, 0) < -NOTABLE * sum(free.values())]
+    rails = {each.voltage.first for each in givers} - {GROUND}
+
+    def is_on_the_way(each: Element) -> bool:
+        hangs_on_supply = len(rails & set(each.nodes)) == 1 and GROUND not in each.nodes
+        is_lossy = hangs_on_supply or _LOSSY_NAME.fullmatch(each.key.rpartition(".")[2])
+        return each.kind == "r" and bool(is_lossy or in_series(circuit, each))
+
+    passed = {key: taken for key, taken in large.items() if is_on_the_way(circuit.elements[key])}
+    ends, most = large.keys() - passed.keys(), max(passed.values(), default=0.0)
+    if sum(large[key] for key in ends) > most / 2:
+        return ends
+    return {key for key, taken in passed.items() if taken > most / 2}
 
 
-def lost(watts: Mapping[str, float], elsewhere: Collection[str]) -> float:
-    """In the elements that are not counted `elsewhere`. A source that takes power in loses it too."""
-    return sum(max(taken, 0.0) for key, taken in watts.items() if key not in elsewhere)
+def lost(circuit: Circuit, watts: Mapping[str, float], elsewhere: Collection[str]) -> float:
+    """In the elements that are not counted `elsewhere`. Controlled sources pass power on, and lose what they keep."""
+    rest = [(circuit.elements[key].kind in CONTROLLED, taken) for key, taken in watts.items() if key not in elsewhere]
+    kept = sum(taken for is_controlled, taken in rest if is_controlled)
+    return max(kept, 0.0) + sum(max(taken, 0.0) for is_controlled, taken in rest if not is_controlled)
+
+
+def signal_floor(ports: Sequence[Port], watts: Mapping[str, float]) -> float:
+    """In volt-amperes."""
+    return SIGNAL_LEVEL * max([each.v_peak * each.i_rms for each in ports] or [*watts.values(), 0.0])
+
+
+def power_circuit(circuit: Circuit, ports: Sequence[Port], watts: Mapping[str, float]) -> set[str]:
+    """The keys of all that is wired to where the power flows. A control circuit only senses and drives it."""
+    groups, floor = Groups(), signal_floor(ports, watts)
+    for each in circuit.elements.values():
+        ends = [node for key in each.refers if each.kind == "k" for node in circuit.elements[key].nodes]
+        ends = [node for node in ends or (*each.nodes[:2], *each.terminals) if node != GROUND]
+        for node in ends[1:]:
+            groups.join(ends[0], node)
+    most = max(map(abs, watts.values()), default=0.0)
+    carriers = [each.position.main for each in ports if each.v_peak * each.i_rms > floor]
+    carriers += [each for each in circuit.of_kind("rvi") if abs(watts.get(each.key, 0.0)) > NOTABLE * most]
+    live = {groups.of(node) for each in carriers for node in each.voltage[1:] if node != GROUND}
+    return {key for key, each in circuit.elements.items() if live & set(map(groups.of, each.nodes[:2]))}

@@ -8,7 +8,10 @@ import numpy as np
 
 from circuits._spice import Circuit, at
 
-_OF_VALUE, _OF_LEVEL = {"r": "Ω", "c": "F", "l": "H"}, {"v": "V", "i": "A"}
+LEVELS = {
+    "r": ("Ω", "Resistance"), "c": ("F", "Capacitance"), "l": ("H", "Inductance"), "k": ("", "Coupling"),
+    "v": ("V", ""), "i": ("A", ""),
+}  # fmt: skip
 
 
 def unit_of(circuit: Circuit, nominal: Mapping[Any, Any], key: str) -> str:
@@ -19,9 +22,9 @@ def unit_of(circuit: Circuit, nominal: Mapping[Any, Any], key: str) -> str:
         for each in circuit.of_kind("rlcvi"):
             shape, uses = each.shape, []
             if not shape:
-                uses = [(_OF_VALUE[each.kind], at(each.values["value"], values))]
+                uses = [(LEVELS[each.kind][0], at(each.values["value"], values))]
             elif shape.kind == "dc":
-                uses = [(_OF_LEVEL[each.kind], at(shape.arguments[0], values))]
+                uses = [(LEVELS[each.kind][0], at(shape.arguments[0], values))]
             elif shape.kind == "sin":
                 uses = [("Hz", at(shape.arguments[2], values))]
             elif shape.kind == "pulse" and len(shape.arguments) > 6:

@@ -1,18 +1,40 @@
-"""One operating point, with its files and part numbers."""
+"""One design at one operating point, or at its corners too, with its files and part numbers."""
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
 
 import circuits
+from studies._engine.operate import records_of
+from studies._files.netlists import is_netlist
 from studies._spec.inputs import Inputs, driven_by_profile, model_named
+from studies._spec.operation import read_operation
+from studies._spec.subjects import BuiltIn
+
+Tables = Mapping[str, Mapping[str, object]]
 
 
 def run_point(
-    model: circuits.Model, catalogues: Mapping[str, str | os.PathLike[str]], parameters: Mapping[str, object]
-) -> circuits.Run:
+    name: str | os.PathLike[str],
+    catalogues: Mapping[str, str | os.PathLike[str]],
+    parameters: Mapping[str, object],
+    corners: Tables,
+    regulate: Tables,
+) -> tuple[circuits.Model, circuits.Run, Mapping[str, object]]:
+    """The model, its run, and the run's pins."""
+    at_corners = [key for each in corners.values() if isinstance(each, Mapping) for key in each]
+    model = model_named(name, parameters=[*(key for key, x in parameters.items() if x is not None), *at_corners])
     inputs = Inputs(Path(), catalogues, driven_by_profile(model))
-    return model(**{name: inputs.value(model.parameter(name), value) for name, value in parameters.items()})
+
+    def level(key: str, value: object) -> object:
+        return inputs.value(model.parameter(key), value)
+
+    operation, fixed = read_operation(corners, regulate, model, level), {x: level(x, parameters[x]) for x in parameters}
+    subject = BuiltIn(model.name, fixed, {}, model if is_netlist(os.fspath(name)) else None, operation)
+    subject.check({})
+    (record,) = records_of(subject, [{}], "run")
+    assert record.run
+    return model, record.run, record.pins
 
 
 def simulate(
@@ -20,7 +42,12 @@ def simulate(
     /,
     *,
     catalogues: Mapping[str, str | os.PathLike[str]] | None = None,
+    corners: Tables | None = None,
+    regulate: Tables | None = None,
     **parameters: object,
 ) -> circuits.Run:
-    """As circuits.simulate, but the model can be a netlist, `device` and `profile` files, and parts part numbers."""
-    return run_point(model_named(model), catalogues or {}, parameters)
+    """As circuits.simulate, but the model can be a netlist, `device` and `profile` files, and parts part numbers.
+
+    `corners` and `regulate` are a study file's tables, as dicts.
+    """
+    return run_point(model, catalogues or {}, parameters, corners or {}, regulate or {})[1]

@@ -72,6 +72,16 @@ def simulate(
     catalogue: Annotated[
         list[str] | None, typer.Option(metavar="KIND=FILE", help="Your capacitors, chokes or heatsinks.")
     ] = None,
+    corner: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME,KEY=VALUE,...", help="Also run the same hardware here, as in low_line,Vac=90."),
+    ] = None,
+    regulate: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME,KEY=VALUE,...", help="Solve for a parameter, as in duty,hold=v_out,at=12,low=0.05,high=0.9."
+        ),
+    ] = None,
     plots: Plots = None,
     waveforms: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the waveforms here.")] = None,
     sheet: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write one page for a design review.")] = None,
@@ -80,7 +90,7 @@ def simulate(
     """Run one operating point of a model or a netlist."""
     from .point import show_point
 
-    show_point(model, settings or [], catalogue or [], plots, waveforms, sheet, json)
+    show_point(model, settings or [], catalogue or [], corner or [], regulate or [], plots, waveforms, sheet, json)
 
 
 @app.command()

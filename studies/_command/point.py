@@ -1,14 +1,15 @@
 """`simulate`."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import circuits
 from circuits import format_quantity
 from studies._api.point import run_point
 from studies._files.text import printable
-from studies._spec.inputs import model_named
+from studies._report.corners import life_limit, set_by_corners
 
 from .output import say, warn, write_plots
 
@@ -18,6 +19,38 @@ def _pairs(option: str, given: Sequence[str]) -> dict[str, str]:
         if "=" not in text:
             raise ValueError(f"{option} {text}: write a name, then = and a value, with no spaces or all in quotes.")
     return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in given)}
+
+
+def _tables(option: str, given: Sequence[str]) -> dict[str, dict[str, str]]:
+    """From NAME,KEY=VALUE,... A comma that no KEY= follows is part of a value."""
+    tables = {}
+    for name, *pairs in (re.split(r",(?=[^,=]*=)", text) for text in given):
+        if "=" in name or not pairs or name.strip() in tables:
+            raise ValueError(f"{option} {name[:60]}: write a name that is not yet taken, then ,KEY=VALUE for each key.")
+        tables[name.strip()] = _pairs(option, pairs)
+    return tables
+
+
+def _as_json(run: circuits.Run, model: circuits.Model) -> dict[str, object]:
+    return {
+        "status": run.status,
+        "reason": run.reason,
+        "parameters": {key: getattr(value, "name", value) for key, value in run.parameters.items()},
+        "responses": dict.fromkeys(model.responses) | run.responses,
+        "part_lives": run.part_lives,
+    }
+
+
+def _response_lines(run: circuits.Run, model: circuits.Model) -> Iterator[str]:
+    runs = {"nominal": run, **run.corners}
+    names = list(dict.fromkeys(key for each in runs.values() for key in each.responses))
+    width, cell = max(map(len, [*model.responses, *names]), default=0), max(20, *map(len, runs))
+    if run.corners:
+        yield " ".join([" " * (width + 1), *(f"{name:<{cell}}" for name in runs)])
+    for key in names:
+        _, unit, meaning, _ = model.responses.get(key) or (key, model.parameter(key).unit, "Regulated", 0)
+        shown = [format_quantity(x.responses[key], unit) if key in x.responses else "" for x in runs.values()]
+        yield " ".join([f"{key:<{width}} ", *(f"{text:<{cell}}" for text in shown), meaning])
 
 
 def _write_waveforms(run: circuits.Run, path: Path) -> None:
@@ -36,14 +69,16 @@ def show_point(
     name: str,
     settings: Sequence[str],
     catalogues: Sequence[str],
+    corners: Sequence[str],
+    regulate: Sequence[str],
     plots: Path | None,
     waveforms: Path | None,
     sheet: Path | None,
     as_json: bool,
 ) -> None:
     values = _pairs("--set", settings)
-    model = model_named(name, parameters=list(values))
-    run = run_point(model, _pairs("--catalogue", catalogues), values)
+    operation = _tables("--corner", corners), _tables("--regulate", regulate)
+    model, run, pins = run_point(name, _pairs("--catalogue", catalogues), values, *operation)
     if waveforms:
         _write_waveforms(run, waveforms)
     if plots:
@@ -56,26 +91,16 @@ def show_point(
         sheet.write_text(render_sheet(run, model, values), "utf-8")
         say(f"Wrote {sheet}.")
     if as_json:
-        parameters = {key: getattr(value, "name", value) for key, value in run.parameters.items()}
-        found = {"parameters": parameters, "responses": {key: run.responses.get(key) for key in model.responses}}
-        found["part_lives"] = run.part_lives
+        found = _as_json(run, model) | {
+            "bill": [item._asdict() for item in run.bill],
+            "pins": {key: x for key, x in pins.items() if x == x},
+        }
+        found |= {"corners": {key: _as_json(each, model) for key, each in run.corners.items()}} if corners else {}
         warnings = [run.reason, *run.warnings] if run.reason else run.warnings
-        outcome = {"model": name, "status": run.status, "reason": run.reason}
-        print(json.dumps(outcome | found | {"warnings": warnings}, allow_nan=False))
+        print(json.dumps({"model": name} | found | {"warnings": warnings}, allow_nan=False))
         return
-    print(printable(f"{name}: {run.status}" + (f": {run.reason}" if run.reason else "")))
-    width = max(map(len, model.responses), default=0)
-    for key, value in run.responses.items():
-        _, unit, meaning, _ = model.responses[key]
-        print(printable(f"{key:<{width}}  {format_quantity(value, unit):<20} {meaning}"))
-    if run.bill and run.model not in circuits.MODELS:
-        print(
-            printable(
-                "\n".join(
-                    f"{each.role}: {each.quantity} × {each.part}, {each.unit_price:.2f} USD each" for each in run.bill
-                )
-            )
-        )
-    if run.life_limit:
-        print(run.life_limit)
+    lines = [f"{name}: {run.status}" + (f": {run.reason}" if run.reason else ""), *_response_lines(run, model)]
+    if corners or run.model not in circuits.MODELS:
+        lines += [f"{each.role}: {each.quantity} × {each.part}, {each.unit_price:.2f} USD each" for each in run.bill]
+    print(printable("\n".join([*lines, *set_by_corners(run), *life_limit(run)])))
     warn(run.warnings)

@@ -17,8 +17,8 @@ import distributed
 
 from studies._spec.subjects import Point, Subject, UserFunction, physics_digest
 
-from .evaluate import Detail, Record
 from .pool import Chunk, Finished
+from .record import Detail, Record
 from .worker import Worker
 
 CONNECT_SECONDS = 10

@@ -7,65 +7,46 @@ import math
 import os
 import sys
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal, NamedTuple
 
 import circuits
 from circuits.parameters import unknown_name
 from studies._spec.subjects import BuiltIn, Point, Subject, UserFunction
 
-Bill = Sequence[tuple[object, ...]]  # role, part, quantity and price
+from .operate import Case, finished, operated, records_of
+from .record import Detail, Record
 
-
-class Record(NamedTuple):
-    """One run. It has responses only if it is ok. One that is not `lasting` is never stored."""
-
-    status: str
-    reason: str = ""
-    responses: Mapping[str, float] = {}
-    warnings: Sequence[str] = ()
-    lasting: bool = True
-    bill: Bill = ()
-    run: circuits.Run | None = None
-
-
-Detail = Literal["responses", "bill", "run"]  # what a built-in model's records are to hold
 Evaluate = Callable[[Sequence[Point], Detail], list[Record]]
 
 
 def whole_run(subject: Subject, point: Point) -> circuits.Run | None:
-    """With all that a report shows."""
+    """Of a built-in model, with all that a report shows."""
     with suppress(ValueError):  # a netlist's run that failed on a value
-        return subject.run(point).without_waveforms() if isinstance(subject, BuiltIn) else None
+        if isinstance(subject, BuiltIn):
+            (record,) = records_of(subject, [point], "run")
+            return record.run and record.run.without_waveforms()
     return None
 
 
 def _load_model(subject: BuiltIn) -> Evaluate:
-    model = subject.model
     # Compiling must not count against a run's time limit.
     if subject.netlist:
         subject.netlist.warm_up()
     else:
-        model.tabulate([{}])
+        subject.model.tabulate([{}])
 
     def records(points: Sequence[Point], detail: Detail) -> list[Record]:
         try:
             if detail == "run":
                 return [Record("ok", run=whole_run(subject, point)) for point in points]
-            runs = model.tabulate([subject.values(point) for point in points], bills=detail == "bill")
+            return records_of(subject, points, detail)
         except Exception as error:  # such as a tolerance that takes a value past its limits
             if len(points) > 1:
                 return [records([each], detail)[0] for each in points]
             is_machines_fault = isinstance(error, OSError | MemoryError)  # such as a missing ngspice
             return [Record("failed", str(error).rstrip(".") or type(error).__name__, lasting=not is_machines_fault)]
-        return [
-            Record("ok", "", run.responses, run.warnings, True, list(map(tuple, run.bill)) if detail == "bill" else ())
-            if run.status == "ok"
-            else Record(run.status, run.reason, lasting=not run.was_disturbed)
-            for run in runs
-        ]
 
     return records
 
@@ -121,7 +102,7 @@ def _load_function(subject: UserFunction) -> Evaluate:
     function, given = _import(subject), dict.fromkeys([*subject.fixed, *subject.arguments])
     signature = inspect.signature(function)
     if not any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values()):
-        for name in given.keys() - signature.parameters.keys():
+        for name in set(given).union(*subject.operation.corners.values()) - signature.parameters.keys():
             raise unknown_name(f"argument of {subject.name}", name, signature.parameters)
     try:
         signature.bind(**given)
@@ -137,7 +118,13 @@ def _load_function(subject: UserFunction) -> Evaluate:
             full_disk = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
             return Record("failed", _where(subject, error), lasting=not (full_disk or isinstance(error, MemoryError)))
 
-    return lambda points, detail: [record(point) for point in points]
+    def at_corners(case: Case) -> Record:
+        every = [case.varied] if case.is_scenario else [{}, *map(dict, operation.corners.values())]
+        return finished(operated(lambda at: record(case.design | at), every, operation.loops, as_set), operation)
+
+    operation = subject.operation
+    as_set = {name: each.default for name, each in signature.parameters.items()} | subject.fixed
+    return lambda points, detail: [at_corners(Case.of(point)) if operation else record(point) for point in points]
 
 
 def load(subject: Subject) -> Evaluate:

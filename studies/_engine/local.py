@@ -7,8 +7,9 @@ from itertools import islice
 
 from studies._spec.subjects import BuiltIn, Subject
 
-from .evaluate import Record, load
+from .evaluate import load
 from .pool import Chunk, Finished
+from .record import Record
 from .worker import Worker
 
 

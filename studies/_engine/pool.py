@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from studies._spec.subjects import Point
 
-from .evaluate import Detail, Record
+from .record import Detail, Record
 
 
 class Chunk(NamedTuple):

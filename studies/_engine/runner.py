@@ -14,9 +14,11 @@ import circuits
 from studies._spec.study import Spec
 from studies._spec.subjects import BuiltIn, Point, Subject
 
-from .evaluate import Bill, Detail, Record, whole_run
+from .evaluate import whole_run
 from .local import InProcess, Processes
+from .operate import Case
 from .pool import Chunk, Finished, Pool
+from .record import Bill, Detail, Record
 from .store import Store
 
 CHUNK_SECONDS, LARGEST_CHUNK, LOOKUP = 0.25, 1024, 900
@@ -87,7 +89,8 @@ class Runner:
         self.bar, self._store, self._subject = bar, store, study.subject
         self._runs_whole = not (cluster or study.file.timeout)  # in its pool, so that this process loads no solver
         self._open_pool = partial(_open_pool, study.subject, jobs, cluster, study.file.timeout)
-        self._responses = list(study.model.responses) if study.model else []
+        self._own = [*study.model.responses, *study.operation.regulated] if study.model else []
+        self._operation, self._senses = study.operation, study.senses
         self._singly = not study.model or bool(study.file.timeout)  # a slow run is stored as soon as it ends
         self._billed = study.names if study.model and study.goal else None  # the columns of a search's points
         self._pool: Pool | None = None
@@ -125,15 +128,19 @@ class Runner:
                 return record.run
         return whole_run(self._subject, point)
 
-    def bills(self, points: pd.DataFrame) -> dict[Hashable, Bill]:
-        """Of points that are ok, by their labels. Those that ran before the study had a search are run again."""
+    def bills(self, points: pd.DataFrame) -> dict[Hashable, tuple[Bill, Point]]:
+        """With the pins, of points that are ok, by their labels. Those that ran before any search are run again."""
         table, stored = _table(points), self._store.bills()
         keys = _keys(table, False)
         if missing := [row for row, key in enumerate(keys) if key not in stored]:
             for chunk, records in self._computed(table, missing, "bill"):
                 self._store.add_bills(zip((keys[row] for row in chunk.rows), records, strict=True))
             stored = self._store.bills()
-        return {label: from_json(stored.get(key, "[]")) for label, key in zip(points.index, keys, strict=True)}
+        return {
+            label: (from_json(stored[key][0]), from_json(stored[key][1]))
+            for label, key in zip(points.index, keys, strict=True)
+            if key in stored
+        }
 
     def run(self, points: pd.DataFrame, progress: str | Advance, replicate: bool = False) -> pd.DataFrame:
         """The points, then status, responses and reason. A repeated point is run again only with `replicate`.
@@ -148,7 +155,9 @@ class Runner:
         """Those that `run` adds. For a few points, pandas would take as long as the model."""
         keys, first = _keys(points, replicate), dict[str, int]()
         source = np.array([first.setdefault(key, row) for row, key in enumerate(keys)], int)
-        distinct, columns, missing = list(first.values()), _Columns(len(keys), self._responses), list[int]()
+        has_corners = bool(self._operation.corners) and not Case.of(dict.fromkeys(points)).is_scenario
+        known = self._operation.columns(self._own) if has_corners and self._own else self._own
+        distinct, columns, missing = list(first.values()), _Columns(len(keys), known), list[int]()
         del first
 
         def keep(rows: Sequence[int], records: Sequence[Record]) -> None:
@@ -174,4 +183,13 @@ class Runner:
 
         names = sorted((name for name in columns.values if name not in points), key=columns.first_seen.__getitem__)
         status, reason = (np.array(texts, object)[source] for texts in (columns.status, columns.reason))
-        return {"status": status, **{name: columns.values[name][source] for name in names}, "reason": reason}
+        values = {name: columns.values[name][source] for name in names}
+        return {"status": status, **values, **(self._worst(values) if has_corners else {}), "reason": reason}
+
+    def _worst(self, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Of each response, over the nominal point and the corners."""
+        found = {}
+        for name in (name for name in values if "@" not in name):
+            every = [values[column] for column in self._operation.everywhere(name) if column in values]
+            found[f"{name}_worst"] = np.max(every, axis=0) if self._senses.get(name, 1) > 0 else np.min(every, axis=0)
+        return found

@@ -16,7 +16,7 @@ from pathlib import Path
 import pandas as pd
 from pydantic_core import from_json, to_json
 
-from .evaluate import Record
+from .record import Record
 
 FILE, FORMAT, APPLICATION = "store.sqlite", 1, 0x52504C46
 _SETTINGS = "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -16000;"
@@ -33,8 +33,8 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 
-# Made when first needed. Releases that do not know it pass it by, so the format stays the same.
-_BILLS = """CREATE TABLE IF NOT EXISTS bills (
+# `bills` and `pins` are made when first needed. Releases that do not know them pass them by, so the format stays.
+_OPTIONAL = """CREATE TABLE IF NOT EXISTS {} (
     model INTEGER NOT NULL REFERENCES models, point TEXT NOT NULL, items TEXT NOT NULL, UNIQUE (model, point)
 )"""
 
@@ -141,16 +141,19 @@ class Store:
             self._db.executemany("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?, ?)", rows)
 
     def add_bills(self, runs: Iterable[tuple[str, Record]]) -> None:
-        rows = [(self._model, point, to_json(r.bill).decode()) for point, r in runs if r.status == "ok"]
+        good = [(point, {"bills": r.bill, "pins": r.pins}) for point, r in runs if r.status == "ok"]
         with self._explained(), self._db:
-            self._db.execute(_BILLS)
-            self._db.executemany("INSERT OR IGNORE INTO bills VALUES (?, ?, ?)", rows)
+            for table in ("bills", "pins"):
+                self._db.execute(_OPTIONAL.format(table))
+                rows = [(self._model, point, to_json(items[table]).decode()) for point, items in good]
+                self._db.executemany(f"INSERT OR IGNORE INTO {table} VALUES (?, ?, ?)", rows)
 
-    def bills(self) -> dict[str, str]:
-        """As JSON, by point."""
+    def bills(self) -> dict[str, tuple[str, str]]:
+        """Each point's bill and pins, as JSON."""
         self.add_bills(())
+        query = "SELECT point, bills.items, pins.items FROM bills JOIN pins USING (model, point) WHERE model = ?"
         with self._explained():
-            return dict(self._db.execute("SELECT point, items FROM bills WHERE model = ?", [self._model]))
+            return {point: (bill, pins) for point, bill, pins in self._db.execute(query, [self._model])}
 
     def everything(self) -> pd.DataFrame:
         query = (

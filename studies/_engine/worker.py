@@ -9,8 +9,8 @@ from typing import cast
 
 from studies._spec.subjects import BuiltIn, Point, Subject
 
-from .evaluate import Detail, Record
 from .processes import POLL_SECONDS, Child
+from .record import Detail, Record
 from .serving import serve
 
 LOAD_SECONDS = 120.0

@@ -1,11 +1,12 @@
 """How far to trust a search's choice, and what moving from it would cost, in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from optimize import Constraint, Search
 from optimize.advice import holding, nearest_miss, step_up
+from studies._spec.columns import base_name
 from studies._spec.goal import Goal, names_in
 from studies._spec.schema import Choice
 from studies._stages.results import Results
@@ -13,19 +14,32 @@ from studies._stages.results import Results
 from .wording import join, quantity, values
 
 A_LITTLE_MORE = 0.1
+AT_MOST_ONE = {"efficiency": "loss", "power_factor": "shortfall in power_factor"}  # and what they lack of it
 
 
 def _limit(constraint: Constraint, units: Mapping[str, str]) -> str:
     bound = constraint.bound
     shown = bound if isinstance(bound, str) else quantity(bound, units.get(constraint.name))
-    return f"{constraint.name} {constraint.operator} {shown}"
+    name, _, corner = constraint.name.partition("@")
+    return f"{name} {constraint.operator} {shown}" + f" at {corner}" * bool(corner)
+
+
+def _tightest(limits: Sequence[Constraint], goal: Goal, row: pd.Series) -> list[Constraint]:
+    """Of those that are one constraint at several corners, that at the hardest."""
+    alike = [[each for each in own if each in limits] for own in goal.written.values()]
+    return [max(own, key=lambda each: each.excess(row)) for own in alike if own]
 
 
 def what_holds(result: Results, search: Search, goal: Goal, row: pd.Series) -> list[str]:
     units = result.study.units
-    held = holding(search.trials, row, goal.signs, goal.constraints)
-    held += holding(result.front, row, goal.choice_signs, goal.conditions)
-    slack = [each for each in (*goal.constraints, *goal.conditions) if each not in held]
+    constraints, conditions = (_tightest(each, goal, row) for each in (goal.constraints, goal.conditions))
+    found = holding(search.trials, row, goal.signs, constraints)
+    found += holding(result.front, row, goal.choice_signs, conditions)
+    if set(names_in(conditions)) | set(goal.choice_signs) <= set(search.trials):
+        found += holding(search.trials, row, goal.choice_signs, [*constraints, *conditions])
+    held = [each for each in dict.fromkeys([*constraints, *conditions]) if each in found]
+    tight = {base_name(each.name) for each in held}
+    slack = [own[0] for own in goal.written.values() if base_name(own[0].name) not in tight]
     if not held:
         return ["No constraint holds the design there: each has room."] if slack else []
     room = f" There is room in {join(dict.fromkeys(each.name for each in slack))}." if slack else ""
@@ -40,16 +54,19 @@ def price_of_more(result: Results, search: Search, row: pd.Series) -> list[str]:
     if gain is None or price is None:
         return []
     price = "cost" if "cost" in search.minimize else price
-    better = step_up(search.feasible, row, gain, price, A_LITTLE_MORE)
+    is_share = base_name(gain) in AT_MOST_ONE and 0 < float(row[gain]) < 1
+    step = A_LITTLE_MORE * ((1 - row[gain]) / row[gain] if is_share else 1)
+    more = f"{100 * A_LITTLE_MORE:.0f} % " + (f"less {AT_MOST_ONE[base_name(gain)]}" if is_share else f"more {gain}")
+    better = step_up(search.feasible, row, gain, price, step)
     if better is None:
         return [f"No feasible trial has more {gain}."]
     extra = better[price] - row[price]
     share = f" ({100 * extra / row[price]:+.1f} %)" if row[price] > 0 else ""
     change = f"{'adds' if extra >= 0 else 'saves'} {quantity(abs(extra), units.get(price))}{share}"
     offer = f"{quantity(better[gain], units.get(gain))}, {change} {'to' if extra >= 0 else 'of'} the {price}"
-    if better[gain] < row[gain] + A_LITTLE_MORE * abs(row[gain]):
-        return [f"No feasible trial has {100 * A_LITTLE_MORE:.0f} % more {gain}. The most, {offer}."]
-    return [f"At least {100 * A_LITTLE_MORE:.0f} % more {gain}, {offer}."]
+    if better[gain] < row[gain] + step * abs(row[gain]):
+        return [f"The most {gain} of any feasible trial, {offer}."]
+    return [f"At least {more}, {f'with {gain} = ' * is_share}{offer}."]
 
 
 def no_knee(search: Search, choice: Choice) -> list[str]:
@@ -68,6 +85,7 @@ def nearest(result: Results, search: Search, goal: Goal) -> list[str]:
     row = None if known.empty else nearest_miss(known, limits)
     if row is None or not (missed := [each for each in limits if not each.holds(row)]):
         return []
+    missed = _tightest(missed, goal, row)
     facts = [f"{values(row, [each.name], units)} against {_limit(each, units)}" for each in missed]
     others = [name for name in goal.signs if name not in names_in(missed)]
     gives = f" It gives {values(row, others, units)}." if others else ""

@@ -4,13 +4,13 @@ import pandas as pd
 
 import doe
 import optimize
+from studies._spec.columns import PASS, base_name, margin_columns
+from studies._spec.goal import Goal
 from studies._spec.inputs import headline
-from studies._spec.margins import PASS, base_name, margin_columns
-from studies._spec.schema import Choice
 from studies._spec.study import Spec
 from studies._stages.results import Results
 
-from . import advice
+from . import advice, corners
 from .wording import join, quantity, values
 
 MATTERS = 5.0  # percent of the variation
@@ -28,7 +28,7 @@ def _direction(low: float | str, high: float | str, unit: str | None) -> str:
 
 def _ranking(analysis: doe.Anova, study: Spec) -> str:
     # A sample stops just short of a range's ends.
-    ranges = {f.name: (f.low, f.high) for f in study.factors if not f.levels and study.design.sampled}
+    ranges = {f.name: (f.low, f.high) for f in study.design_factors if not f.levels and study.design.sampled}
     table = analysis.table.sort_values("contribution", ascending=False, kind="stable")
     large, factors = table[table["contribution"] >= MATTERS].head(6), analysis.factors | ranges
     if large.empty:
@@ -67,19 +67,60 @@ def _sobol(response: str, indices: pd.DataFrame) -> str:
     return words
 
 
-def _life_limit(result: Results) -> list[str]:
-    return [result.example.life_limit] if result.example and result.example.life_limit else []
+def _parts(result: Results) -> list[str]:
+    """What to order, and which corner asks the most of it."""
+    if not (run := result.example) or not run.bill:
+        return []
+    items = "; ".join(f"{item.role}: {item.quantity} × {item.part}" for item in run.bill)
+    return [f"Its parts are {items}.", *corners.set_by_corners(run)]
 
 
-def _why(search: optimize.Search, choice: Choice) -> str:
-    if len(search.front) == 1:
+def _life(result: Results) -> list[str]:
+    if not (run := result.example):
+        return []
+    lines, known = corners.life_limit(run), run.responses
+    if {"B10", "service_life"} <= known.keys():
+        B10, service = (quantity(known[name], "h") for name in ("B10", "service_life"))
+        lines.append(
+            f"Both B10 = {B10} and service_life = {service} end when a tenth of converters have worn out. B10 follows "
+            "the paper's method, in which capacitors stay as new. In service_life they age, and so run hotter."
+        )
+    return lines
+
+
+def _build(row: pd.Series, study: Spec) -> str:
+    """The factors, and the filter that they make."""
+    made = [name for name in ("L", "C") if study.model and name in study.model.responses and name not in study.names]
+    return values(row, study.names, study.units) + (f", which makes {values(row, made, study.units)}" if made else "")
+
+
+def _at_worst(row: pd.Series, study: Spec, goal: Goal) -> list[str]:
+    """Each objective and limited response at the corner that is hardest on it."""
+    wanted = [(name, sign) for name, sign in goal.signs.items()]
+    wanted += [(each.name, 1 if each.operator[0] == "<" else -1) for each in goal.written]
+    facts = []
+    for name, sign in dict.fromkeys((base_name(name), sign) for name, sign in wanted):
+        known = {each: sign * row[each] for each in study.operation.everywhere(name) if each in row}
+        if len(set(known.values())) > 1:
+            column = max(known, key=known.__getitem__)
+            place = column.partition("@")[2] or "the nominal point"
+            facts.append(f"{name} = {quantity(row[column], study.units.get(name))} at {place}")
+    return [f"At its worst, {join(facts)}."] if facts else []
+
+
+def _why(result: Results, search: optimize.Search, goal: Goal) -> str:
+    choice, front = goal.table.choose, result.front
+    if len(front) == 1:
         return "No other feasible design is as good"
     if extremes := [*(f"lowest {name}" for name in choice.minimize), *(f"highest {name}" for name in choice.maximize)]:
         how = f"has the {join(extremes)} of"
     else:
         how = "is the knee of" if search.has_knee else "is a compromise among"
         how = "is the best by your weights of" if choice.weights else how
-    return f"It {how} the {len(search.front)} designs on the front"
+    if not choice.where:
+        return f"It {how} the {len(front)} designs on the front"
+    left = sum(all(each.holds(row) for each in goal.conditions) for row in front.to_dict("records"))
+    return f"Of the {len(front)} designs on the front, {left} have {join(choice.where)}. It {how} those"
 
 
 def _convergence(search: optimize.Search) -> str:
@@ -98,16 +139,19 @@ def _decision(result: Results) -> list[str]:
     if result.chosen is None:
         return [result.no_choice, *advice.nearest(result, search, goal)]
     row, choice, objectives = result.chosen, goal.table.choose, [*search.maximize, *search.minimize]
-    factors, among = result.study.names, f", among those with {join(choice.where)}" if choice.where else ""
-    shown = [*objectives, *(each.name for each in search.constraints if each.name not in factors)]
-    lines = [
-        f"Build {values(row, factors, units)}. It gives {values(row, shown, units)}. {_why(search, choice)}{among}."
-    ]
+    study, limited = result.study, [own[0].name for own in goal.written.values() if own[0] in goal.constraints]
+    shown = [*objectives, *study.operation.regulated, *(name for name in limited if name not in study.names)]
+    nominal = [name for name in shown if study.operation.corners and base_name(name) == name]
+    gives = [values(row, others, units)] if (others := [name for name in shown if name not in nominal]) else []
+    gives += [f"{values(row, nominal, units)} at the nominal point"] if nominal else []
+    lines = [f"Build {_build(row, study)}. It gives {', and '.join(gives)}. {_why(result, search, goal)}."]
+    lines += [*_at_worst(row, study, goal), *_parts(result)]
     if PASS in row:
         figures = margin_columns([name for name in map(base_name, objectives) if name != "cost"], ("p10", "worst"))
         detail = f", with {values(row, known, units)}" if (known := [name for name in figures if name in row]) else ""
         lines.append(f"Under the tolerances it passes {100 * row[PASS]:.0f} % of the scenarios{detail}.")
-    lines += [*_life_limit(result), *advice.what_holds(result, search, goal, row)]
+        lines[-1] += f" In one of the others, {row['margin_reason']}." if row.get("margin_reason") else ""
+    lines += [*_life(result), *advice.what_holds(result, search, goal, row)]
     lines += [*advice.price_of_more(result, search, row), *advice.no_knee(search, choice)]
     return [*lines, _convergence(search)]
 
@@ -119,12 +163,13 @@ def answer(result: Results) -> list[str]:
     good = result.runs[result.runs["status"] == "ok"]
     known = headline(result.study.model) if result.study.model else good
     if not result.search and len(good) and (name := next((name for name in ("life", "mtbf") if name in known), None)):
+        name = result.study.at_worst(name)
         best, units = good.loc[good[name].idxmax()], result.study.units
         lines.append(
-            f"Of these runs, build {values(best, result.study.names, units)}: "
+            f"Of these runs, build {_build(best, result.study)}: "
             f"it has the highest {name}, {quantity(best[name], units.get(name))}."
         )
-        lines += _life_limit(result)
+        lines += [*_parts(result), *_life(result)]
     return [*lines, *_decision(result)] or [f"{len(good):,} of {len(result.runs):,} runs are ok."]
 
 

@@ -5,6 +5,7 @@ import json
 import math
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,23 @@ from numpy.typing import ArrayLike
 
 from circuits import format_quantity
 from doe.text import plain
-from optimize import Search
-from studies._spec.goal import Goal
-from studies._spec.margins import PASS, base_name
+from optimize import Constraint, Search
+from studies._spec.columns import PASS, base_name, margin_columns
+from studies._spec.goal import Goal, names_in
 from studies._spec.study import Spec
 from studies._stages.results import Results
 
-MOST_TRIALS = 50_000
+MOST_TRIALS, MOST_EXACT = 50_000, 10_000  # past the second, the numbers that pin the parts keep five digits
 SHARES = ("thd", "thd_line", "thd_out", "torque_ripple", "efficiency", PASS)
+
+
+def _about(column: str) -> str:
+    return column.removeprefix("highest ").removeprefix("lowest ")
 
 
 def shown_unit(name: str, values: ArrayLike, study: Spec) -> tuple[str, float]:
     """The unit that a person would give these values in, and its size in base units."""
+    name = _about(name)
     unit, sizes = study.units.get(name) or "", np.abs(np.asarray(values, float))
     usual = float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else 1.0
     if unit == "h" and usual >= 4380:
@@ -39,17 +45,23 @@ def shown_unit(name: str, values: ArrayLike, study: Spec) -> tuple[str, float]:
     return unit, 1.0
 
 
+def _exactly(value: object) -> str:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
 def command_of(study: Spec) -> list[str] | None:
-    """The `simulate` command up to the factors, from the study's folder. A user's function has none."""
+    """The `simulate` command up to the factors and pins, from the study's folder. A user's function has none."""
     if not study.model:
         return None
     words = ["ripplelife", "simulate", str(study.file.model).strip()]
     for kind, path in study.file.catalogues.items():
         words += ["--catalogue", f"{kind}={path}"]
     for name, value in study.settings.fixed.items():
-        words += ["--set", f"{name}={f'{value!r}'.removesuffix('.0') if isinstance(value, float) else value}"] * (
-            value is not None
-        )
+        words += ["--set", f"{name}={_exactly(value)}"] * (value is not None)
+    for loop in study.operation.loops:
+        keys = {key: getattr(loop, key) for key in ("hold", "at", "low", "high", "gentle")}
+        pairs = [f"{key}={_exactly(value)}" for key, value in keys.items() if value is not None]
+        words += ["--regulate", ",".join([loop.parameter, *pairs])]
     return words
 
 
@@ -83,7 +95,12 @@ def _columns(trials: pd.DataFrame, study: Spec, goal: Goal, packer: _Packer) -> 
         if values.dtype.kind in "fi":
             unit, scale = shown_unit(name, values.dropna(), study)
             exact = name in (*study.names, *goal.signs)
-            column |= {"unit": unit, "scale": scale, "base": study.units.get(name, ""), **packer.add(values, exact)}
+            column |= {
+                "unit": unit,
+                "scale": scale,
+                "base": study.units.get(_about(name), ""),
+                **packer.add(values, exact),
+            }
             columns += [column] * bool(values.notna().any())
         elif name in study.names:
             codes, levels = pd.factorize(values, sort=values.map(type).nunique() == 1)
@@ -109,17 +126,47 @@ def _bills(bills: Sequence[Sequence[tuple[str, str, int, float]]], packer: _Pack
     return lines
 
 
+def _pins(pins: Sequence[Mapping[str, object]], packer: _Packer) -> list[dict[str, object]]:
+    """A column for each, which is NaN in a trial that lacks it."""
+    columns: list[dict[str, object]] = []
+    for name, values in pd.DataFrame(pins, range(len(pins))).items():
+        if values.dtype.kind in "fi":
+            columns.append({"name": name, **packer.add(values, exact=len(pins) <= MOST_EXACT)})
+        else:
+            codes, levels = pd.factorize(values)
+            columns.append({"name": name, "levels": list(levels), **packer.add(np.where(codes < 0, np.nan, codes))})
+    return columns
+
+
+def _over_corners(trials: pd.DataFrame, goal: Goal) -> tuple[pd.DataFrame, list[Constraint]]:
+    """A limit that holds at every corner becomes one on a column of its own. Other corners' columns are left out."""
+    limits, worst = [], {}
+    for own in goal.written.values():
+        first, is_ceiling = own[0], own[0].operator[0] == "<"
+        if first not in goal.limits:
+            continue
+        if own[1:] and not trials[names_in(own)].eq(trials[first.name], axis=0).all(axis=None):
+            first = replace(first, name=f"{'highest' if is_ceiling else 'lowest'} {first.name}")
+            worst[first.name] = trials[names_in(own)].agg("max" if is_ceiling else "min", axis=1)
+        limits.append(first)
+    kept = {*goal.signs, *goal.choice_signs, *names_in(limits)}
+    return trials[[name for name in trials if "@" not in name or name in kept]].assign(**worst), limits
+
+
 def _packed(trials: pd.DataFrame, result: Results, goal: Goal) -> str:
     packer, study = _Packer(), result.study
+    trials, limits = _over_corners(trials, goal)
+    bills, pins = zip(*(result.bills.get(label, ((), {})) for label in trials.index), strict=True)
     head = {
         "size": len(trials),
         "trial": packer.add(trials.index, exact=True),
         "columns": _columns(trials, study, goal, packer),
-        "bill": _bills([result.bills.get(label, ()) for label in trials.index], packer),
+        "bill": _bills(bills, packer),
+        "pinned": _pins(pins, packer),
         "objectives": list(goal.signs.items()),
         "choice": list(goal.choice_signs.items()),
         "weights": goal.table.choose.weights and list(goal.table.choose.weights.items()),
-        "requirements": [[each.name, each.operator, each.bound] for each in goal.limits],
+        "requirements": [[each.name, each.operator, each.bound] for each in limits],
         "chosen": None if result.chosen is None else trials.index.get_loc(result.chosen.name),
         "command": command_of(study),
     }
@@ -129,8 +176,14 @@ def _packed(trials: pd.DataFrame, result: Results, goal: Goal) -> str:
 def explorer_of(result: Results, search: Search, goal: Goal, most_bytes: int) -> dict[str, str | int] | None:
     """Every trial that ran, so that the reader can also relax a limit. Too many are thinned, the front's last."""
     trials = search.trials[search.trials["status"] == "ok"].drop(columns=["status", "reason"])
+    by_margins = margin_columns(margins.responses) if (margins := result.study.margins) else []
     if result.margins is not None:
+        stale = [] if margins and margins.in_search else by_margins  # these hold only the corners' worst
+        trials = trials.drop(columns=stale, errors="ignore")
         trials = trials.join(result.margins[[name for name in result.margins if name not in trials]])
+    if result.study.operation.corners:
+        wanted = {*goal.names, *goal.choice_signs, *names_in(goal.conditions), *by_margins}
+        trials = trials[[name for name in trials if not name.endswith("_worst") or name in wanted]]
     for each in (*goal.constraints, *goal.conditions):
         if isinstance(each.bound, str) and set(each.names) <= set(trials):
             trials = trials[each.holds(trials)]

@@ -23,7 +23,7 @@ from .sheet import sheet_of
 MOST_RUNS = 200
 MOST_BYTES, LEAST_FOR_TRIALS = 4_400_000, 1_500_000  # for figures and trials together; the rest is small
 LIBRARIES = (
-    "ripplelife", "numpy", "scipy", "numba", "pandas", "optuna", "pydoe", "SALib", "moocore",
+    "ripplelife", "numpy", "scipy", "numba", "pandas", "optuna", "pydoe", "statsmodels", "SALib", "moocore",
     "matplotlib",
 )  # fmt: skip
 
@@ -108,7 +108,9 @@ def _chosen(result: Results) -> dict[str, object]:
     if search and study.goal and result.chosen is not None:
         parts["profiles"] = profiles_of(study, study.goal, search.trials, result.chosen)
     if run and study.model:
-        parts["sheet"] = sheet_of(run, study.model, [*study.names, *study.settings.fixed])
+        parts["sheet"] = sheet_of(
+            run, study.model, [*study.names, *study.settings.fixed], study.goal.limits if study.goal else ()
+        )
     return parts | {"sheet_title": "The best run" if result.chosen is None else "The study's choice, for review"}
 
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from doe import Factor
 from doe.text import plain
 from studies._engine.evaluate import load
+from studies._spec.columns import base_name
 from studies._spec.goal import Goal
-from studies._spec.margins import base_name
 from studies._spec.study import Spec
 from studies._spec.subjects import BuiltIn
 
@@ -59,7 +59,7 @@ def _fitted(
 
 def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series) -> dict[str, object]:
     """A built-in model is run again. A model that may be slow is not: its curves are fitted to the trials."""
-    trials, factors = trials[trials["status"] == "ok"], study.factors[:MOST_FACTORS]
+    trials, factors = trials[trials["status"] == "ok"], study.search_factors[:MOST_FACTORS]
     wanted = (name if study.model and name in study.model.responses else base_name(name) for name in goal.names)
     names = [name for name in dict.fromkeys(wanted) if name in trials and name not in study.names][:MOST_RESPONSES]
     own = {name: chosen[name] for name in study.names}
@@ -67,12 +67,16 @@ def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series
     points = pd.DataFrame([own | {name: value} for name, values in settings.items() for value in values])
     subject, varied = study.subject, np.repeat(list(settings), [len(values) for values in settings.values()])
     is_fast = isinstance(subject, BuiltIn) and not study.file.timeout and subject.fixed.get("engine") != "ngspice"
+    columns = [each for name in names for each in study.operation.everywhere(name) if each in trials]
     found = (
         _simulated(subject, points)
         if isinstance(subject, BuiltIn) and is_fast
-        else _fitted(study, trials, chosen, points, names)
-    )
-    found = found.reindex(columns=names)
+        else _fitted(study, trials, chosen, points, columns)
+    ).reindex(columns=columns)
+    for name in names if study.operation.corners else ():
+        every = found.reindex(columns=study.operation.everywhere(name))
+        found[name] = every.max(axis=1) if study.senses.get(name, 1) > 0 else every.min(axis=1)
+    found = found[names]
 
     def axis(name: str, values: ArrayLike) -> dict[str, object]:
         unit, scale = shown_unit(name, values, study)

@@ -5,7 +5,10 @@ from typing import Any
 
 import circuits
 from circuits import format_quantity
+from optimize import Constraint
+from studies._spec.columns import NOMINAL, base_name
 
+from .corners import life_limit, ratings_of, shortest_lived
 from .wording import quantity
 
 HOURS_PER_YEAR, LONGEST_SHOWN = 8760, 100
@@ -21,15 +24,32 @@ def _named(alike: Sequence[str]) -> str:
     return alike[0] if len(alike) == 1 else f"{alike[0]}, and {len(alike) - 1} alike"
 
 
-def _ratings(ratings: Iterable[tuple[str, float, float, str]]) -> list[tuple[str, str, str, str, int]]:
+def _ratings(run: circuits.Run) -> list[tuple[str, str, str, str, str, int]]:
     """The tightest first, and equal ones as one. A temperature's margin is in kelvin."""
-    alike: dict[tuple[str, str, str, int], list[str]] = {}
-    for what, value, limit, unit in {each[0]: each for each in ratings}.values():
-        used = value / limit if limit > 0 else 1.0
-        margin = f"{limit - value:.0f} K" if unit == "°C" else f"{100 * (1 - used):.0f} %"
-        figures = f"{float(f'{value:.3g}'):g} {unit}", f"{limit:.4g} {unit}", margin, round(100 * min(max(used, 0), 1))
-        alike.setdefault(figures, []).append(what.removeprefix("the ").replace(" (against V_R)", ""))
-    return sorted(((_named(names), *figures) for figures, names in alike.items()), key=lambda row: -row[-1])
+    alike: dict[tuple[str, str, str, str, int], list[str]] = {}
+    for each in ratings_of(run):
+        what, value, limit, unit, corner = each
+        margin = f"{limit - value:.0f} K" if unit == "°C" else f"{100 * (1 - each.share):.0f} %"
+        figures = f"{float(f'{value:.3g}'):g} {unit}", f"{limit:.4g} {unit}", margin
+        alike.setdefault((*figures, corner or NOMINAL, round(100 * min(max(each.share, 0), 1))), []).append(what)
+    return [(_named(names), *figures) for figures, names in alike.items()]
+
+
+def _at_corners(run: circuits.Run, model: circuits.Model, limits: Sequence[Constraint]) -> list[list[str]]:
+    """The head, and then a row for each response that the corners move. Only the limited ones, if there are any."""
+    runs, limited = {NOMINAL: run, **run.corners}, {base_name(each.name) for each in limits}
+    rows = [["", *runs, *["Limit", "Set by"] * bool(limits)]]
+    for name in dict.fromkeys(name for each in runs.values() for name in each.responses):
+        is_solved, found = name not in model.responses, {key: x.responses.get(name) for key, x in runs.items()}
+        if len(set(found.values())) > 1 and (is_solved or not limited or name in limited):
+            unit = model.parameter(name).unit if is_solved else model.responses[name].unit
+            own = [each for each in limits if base_name(each.name) == name and not isinstance(each.bound, str)]
+            known = {key: x for key, x in found.items() if x is not None}
+            bounds = dict.fromkeys(f"{each.operator} {format_quantity(float(each.bound), unit)}" for each in own)
+            setters = dict.fromkeys((max if text[0] == "<" else min)(known, key=known.__getitem__) for text in bounds)
+            shown = ["" if x is None else format_quantity(float(f"{x:.4g}"), unit) for x in found.values()]
+            rows.append([name, *shown, *[", ".join(bounds), ", ".join(setters)] * bool(limits)])
+    return rows if run.corners else []
 
 
 def _losses(losses: Mapping[str, float]) -> list[tuple[str, str, float]]:
@@ -42,11 +62,15 @@ def _losses(losses: Mapping[str, float]) -> list[tuple[str, str, float]]:
     return _bars(sums, {name: f"{float(f'{watts:.3g}'):g} W" for name, watts in sums.items()})
 
 
-def sheet_of(run: circuits.Run, model: circuits.Model, names: Iterable[str]) -> dict[str, object]:
+def sheet_of(
+    run: circuits.Run, model: circuits.Model, names: Iterable[str], limits: Sequence[Constraint] = ()
+) -> dict[str, object]:
     """`names` are the parameters that the user set. The others are defaults, and so assumptions too."""
     review, declared = run.review(), (model.parameter(name).name for name in names)
     given = {name: run.parameters.get(name) for name in declared}
-    years = {name: min(hours / HOURS_PER_YEAR, LONGEST_SHOWN) for name, hours in run.part_lives.items()}
+    years = {
+        name: min(hours / HOURS_PER_YEAR, LONGEST_SHOWN) for name, hours in shortest_lived(run)[1].part_lives.items()
+    }
     lives = {name: f"{'over ' * (each == LONGEST_SHOWN)}{each:.3g} years" for name, each in years.items()}
     costs = {f"{item.role}: {item.quantity} × {item.part}": item.quantity * item.unit_price for item in run.bill}
     heat = {}
@@ -68,11 +92,12 @@ def sheet_of(run: circuits.Run, model: circuits.Model, names: Iterable[str]) -> 
             for name, x in run.responses.items()
             if name in model.responses
         ],
-        "ratings": _ratings(review.ratings),
+        "ratings": _ratings(run),
+        "corners": _at_corners(run, model, limits),
         "losses": _losses(review.losses),
         "costs": _bars(costs, {name: f"{price:.2f} USD" for name, price in costs.items()}),
         "heat": heat,
         "lives": _bars(years, lives),
-        "life_limit": run.life_limit.partition(" B10")[0],
+        "life_limit": "".join(life_limit(run)).partition(" B10")[0],
         "assumptions": [*review.assumptions, *run.warnings],
     }

@@ -13,27 +13,13 @@ import doe
 from doe.text import suggest
 from studies._files.text import about
 
-from .goal import Goal
+from .columns import PASS, base_name, is_margin
+from .goal import Goal, names_in
 from .inputs import headline
 from .schema import MarginsTable, Variation, validate
 from .settings import Settings
 
-STATISTICS = ("worst", "p10", "p90")
-PASS = "margin_pass"
 MOST_CORNERS, MAX_RUNS = 64, 20_000_000
-
-
-def base_name(name: str) -> str:
-    """The response that a margin's column is about."""
-    return re.sub(f"_({'|'.join(STATISTICS)})$", "", name)
-
-
-def is_margin(name: str) -> bool:
-    return name == PASS or base_name(name) != name
-
-
-def margin_columns(responses: Sequence[str], statistics: Sequence[str] = STATISTICS) -> list[str]:
-    return [f"{name}_{statistic}" for name in responses for statistic in statistics]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +30,8 @@ class Margins:
     samples: int
     nominals: Mapping[str, Any]  # for each parameter that the scenarios scale: its value, unless it is a factor
     responses: list[str]
-    signs: Mapping[str, int]  # +1 where more is worse
     in_search: bool  # whether an objective or a constraint is about a margin
+    warnings: Sequence[str]
 
     def check_size(self, designs: int) -> None:
         if designs * len(self.scenarios) > MAX_RUNS:
@@ -94,14 +80,18 @@ def _scenarios(varied: Sequence[doe.Factor], table: MarginsTable) -> pd.DataFram
 
 def read_margins(table: MarginsTable, settings: Settings, factors: Sequence[str], goal: Goal | None) -> Margins:
     model, nominals, named = settings.model, dict[str, Any](), goal.names if goal else []
+    chosen_by = [*goal.choice_signs, *names_in(goal.conditions)] if goal else []
     scenarios = _scenarios([_varied(*each, settings, factors, nominals) for each in table.vary.items()], table)
-    if model and (unknown := [name for name in table.responses if name not in model.responses]):
-        raise ValueError(suggest("response", unknown[0], model.responses))
-    signs = {name: -each.better for name, each in model.responses.items()} if model else {"life": -1, "mtbf": -1}
-    if goal:  # the search's own sense of a response wins over the model's
-        signs |= {base_name(each.name): 1 if each.operator[0] == "<" else -1 for each in goal.constraints}
-        signs |= {base_name(name): sign for name, sign in goal.signs.items()}
+    known = [*model.responses, *settings.operation.regulated] if model else table.responses
+    if unknown := [name for name in table.responses if name not in known]:
+        raise ValueError(suggest("response", unknown[0], known))
     usual = headline(model) if model else ["life"]
     wanted = dict.fromkeys([*table.responses, *(base_name(name) for name in named if name != "cost"), *usual])
+    wanted |= dict.fromkeys(base_name(name) for name in chosen_by if is_margin(name))
     responses = [name for name in wanted if name not in (*factors, PASS)]
-    return Margins(scenarios, table.samples, nominals, responses, signs, any(map(is_margin, named)))
+    warnings = [
+        f"[margins]: {name} chooses the hardware, so its scenarios judge other hardware than the bill lists."
+        for name in table.vary
+        if model and model.parameter(name).sizes
+    ]
+    return Margins(scenarios, table.samples, nominals, responses, any(map(is_margin, named)), warnings)

@@ -73,6 +73,7 @@ class DesignTable(Table):
     randomize: bool | None = Field(default=None, validation_alias=AliasChoices("randomize", "randomise"))
     seed: Seed | None = None
     hard_to_change: Names = []
+    factors: dict[str, Any] = {}
 
 
 class Analysis(Table):
@@ -126,11 +127,14 @@ class StudyFile(Table):
     title: str | None = None
     model: str | None = None
     engine: str | None = None
+    parts: str | None = None
     timeout: Annotated[float, _numeric("s"), Field(gt=0, lt=1e6)] | None = None
     files: Names = []
     catalogues: dict[str, str] = {}
     fixed: dict[str, Any] = {}
     factors: dict[str, Any] = {}
+    corners: dict[str, Any] = {}
+    regulate: dict[str, Any] = {}
     design: DesignTable | None = None
     anova: AnovaTable | None = None
     surface: Analysis | None = None
@@ -169,7 +173,11 @@ def _dotted(table: Mapping[str, object], prefix: str = "") -> dict[str, object]:
     """TOML reads `C1.V_R = 450` without quotes as a table in a table."""
     flat: dict[str, object] = {}
     for name, value in table.items():
-        if isinstance(value, Mapping) and value and not set(value) & {*Range.model_fields, *Variation.model_fields}:
+        if (
+            isinstance(value, Mapping)
+            and value
+            and not set(value) & {*Range.model_fields, *Variation.model_fields, "hold"}
+        ):
             flat |= _dotted(value, f"{prefix}{name}.")
         else:
             flat[prefix + name] = value
@@ -177,10 +185,13 @@ def _dotted(table: Mapping[str, object], prefix: str = "") -> dict[str, object]:
 
 
 def for_netlist(file: StudyFile) -> StudyFile:
-    """With its elements' keys flat, and its engine among the fixed values."""
+    """With its elements' keys flat, and its engine and parts among the fixed values."""
     margins = file.margins and file.margins.model_copy(update={"vary": _dotted(file.margins.vary)})
-    fixed = ({"engine": file.engine} if file.engine else {}) | _dotted(file.fixed)
-    return file.model_copy(update={"fixed": fixed, "factors": _dotted(file.factors), "margins": margins})
+    fixed = file.model_dump(include={"engine", "parts"}, exclude_none=True) | _dotted(file.fixed)
+    corners = {name: _dotted(each) if isinstance(each, Mapping) else each for name, each in file.corners.items()}
+    flat = {"fixed": fixed, "factors": _dotted(file.factors), "corners": corners, "regulate": _dotted(file.regulate)}
+    design = file.design and file.design.model_copy(update={"factors": _dotted(file.design.factors)})
+    return file.model_copy(update={**flat, "margins": margins, "design": design})
 
 
 def as_toml(data: Mapping[str, object]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from studies._files.netlists import is_netlist
 from studies._files.text import about
 
 from .inputs import CATALOGUE_OF, Inputs, driven_by_profile, model_named
+from .operation import read_operation
 from .schema import Range, StudyFile, validate
 from .subjects import BuiltIn, Subject, UserFunction
 
@@ -29,7 +31,10 @@ class Settings:
     def __init__(self, file: StudyFile, folder: Path) -> None:
         self._file, self._folder, self._is_netlist = file, folder, is_netlist(file.model or "")
         self.model: circuits.Model | None = None
-        names = [*file.fixed, *file.factors, *(file.margins.vary if file.margins else ())]
+        self._varied = [*file.factors, *(file.margins.vary if file.margins else ())]
+        at_corners = [name for each in file.corners.values() if isinstance(each, Mapping) for name in each]
+        names = [*(name for name, value in file.fixed.items() if value is not None), *self._varied, *at_corners]
+        names += file.regulate
         if self._is_netlist:
             self.model = model_named(str(file.model), folder, names)
         elif not (file.model is None or ":" in file.model or file.model.endswith(".py")):
@@ -44,6 +49,7 @@ class Settings:
         self.records: dict[str, dict[str, Any]] = {}  # the part, device or profile that a name stands for
         with about("[fixed]"):
             self.fixed = {name: self.level(name, value) for name, value in file.fixed.items()}
+        self.operation = read_operation(file.corners, file.regulate, self.model, self.level, self._varied)
 
     def level(self, name: str, given: object) -> Any:
         """A value as tables show it: a number in base units, or a name."""
@@ -66,6 +72,7 @@ class Settings:
 
     def bound(self, text: str, name: str) -> float:
         """A constraint's number, in the unit of what it bounds."""
+        name = name.partition("@")[0]
         unit = self.units.get(name, self.units.get(name.rpartition("_")[0])) if self.model else None
         if self._is_netlist and not unit:  # what a netlist's expression is in, nobody has said
             with suppress(ValueError):
@@ -116,16 +123,20 @@ class Settings:
 
     def subject(self, factors: Sequence[Factor]) -> Subject:
         """What runs the points."""
-        if self.model and self._is_netlist:
-            subject = BuiltIn(self.model.name, self.fixed, self.records, self.model)
-            first = {each.name: each.levels[0] if each.levels else each.low for each in factors}
-            self.model.check(**subject.values(first))  # type: ignore[attr-defined]
-            return subject
         if self.model:
-            return BuiltIn(self.model.name, self.fixed, self.records)
+            netlist = self.model if self._is_netlist else None
+            subject = BuiltIn(self.model.name, self.fixed, self.records, netlist, self.operation)
+            subject.check({each.name: each.levels[0] if each.levels else each.low for each in factors})
+            return subject
         if self._file.model is None:
             raise ValueError('to run, a study needs a model, as in model = "drive". `ripplelife design` needs none.')
-        varied = self._file.margins.vary if self._file.margins else ()
-        arguments = [*(factor.name for factor in factors), *varied]
+        arguments = [*(factor.name for factor in factors), *self._varied, *self.operation.regulated]
         with about("model"):
-            return UserFunction.read(self._file.model, self._folder, self._file.files, self.fixed, arguments)
+            function = UserFunction.read(self._file.model, self._folder, self._file.files, self.fixed, arguments)
+        return replace(function, operation=self.operation)
+
+    def in_stock(self, factor: Factor) -> Factor:
+        """A range of a rating, as the sizes in it that are sold."""
+        stock = self.model.parameter(factor.name).stock if self.model and not factor.levels else ()
+        sizes = [float(size) for size in stock if factor.low <= size <= factor.high]
+        return Factor(factor.name, sizes) if len(sizes) > 1 else factor

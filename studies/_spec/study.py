@@ -1,7 +1,7 @@
 """A study, read and checked before anything runs."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,11 +14,15 @@ from doe.text import resolve, suggest
 from studies._files.netlists import is_netlist
 from studies._files.text import about
 
-from .goal import Goal, names_in, read_goal
-from .margins import PASS, Margins, base_name, margin_columns, read_margins
+from .columns import PASS, base_name, margin_columns
+from .goal import Goal, names_in, read_goal, senses
+from .margins import Margins, read_margins
+from .operation import Operation
 from .schema import Analysis, AnovaTable, DesignTable, StudyFile, as_toml, for_netlist, read_toml, validate
 from .settings import Settings
 from .subjects import Subject
+
+NO_CORNERS = "an @ names a corner, and the study has no [corners]."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class Spec:
     factors: list[doe.Factor]
     goal: Goal | None
     margins: Margins | None
+    screened: Mapping[str, doe.Factor]  # the factors that the design takes over other levels than the search
 
     @property
     def model(self) -> circuits.Model | None:
@@ -46,17 +51,48 @@ class Spec:
     @property
     def units(self) -> dict[str, str]:
         units, with_margins = self.settings.units, self.margins.responses if self.margins else []
-        return units | {name: units.get(base_name(name), "") for name in margin_columns(with_margins)}
+        derived = margin_columns(with_margins) + self.responses_of([*units] if self.operation.corners else ())
+        return {name: units.get(base_name(name), "") for name in derived} | units
+
+    @property
+    def operation(self) -> Operation:
+        return self.settings.operation
+
+    @cached_property
+    def senses(self) -> dict[str, int]:
+        return senses(self.model, self.goal)
+
+    def at_worst(self, response: str) -> str:
+        """Its column over the nominal point and any corners."""
+        return f"{response}_worst" if self.operation.corners else response
+
+    def responses_of(self, own: Collection[str]) -> list[str]:
+        """With those that loops and corners add to these."""
+        worst = margin_columns([*own, *self.operation.regulated] if self.operation.corners else [], ["worst"])
+        return [*self.operation.columns(own), *worst]
+
+    @property
+    def responses(self) -> list[str]:
+        """A user's function names them only when it runs."""
+        return self.responses_of(self.model.responses) if self.model else []
 
     @property
     def columns(self) -> list[str]:
-        """The columns that a table of runs starts with. A user's function names its responses only when it runs."""
-        return list(dict.fromkeys([*self.names, "status", *(self.model.responses if self.model else ())]))
+        """The columns that a table of runs starts with."""
+        return list(dict.fromkeys([*self.names, "status", *self.responses]))
 
     @property
     def has_design(self) -> bool:
         file = self.file
         return bool(file.design or file.anova or file.surface or not (file.optimize or file.sensitivity))
+
+    @property
+    def design_factors(self) -> list[doe.Factor]:
+        return [self.screened.get(each.name, each) for each in self.factors]
+
+    @property
+    def search_factors(self) -> list[doe.Factor]:
+        return [self.settings.in_stock(each) for each in self.factors]
 
     @property
     def blocks(self) -> str | None:
@@ -73,7 +109,11 @@ class Spec:
     @cached_property
     def design(self) -> doe.Design:
         with about(f"{self.source}: [design]"):
-            return doe.design(self.factors, **dict(self.file.design or DesignTable()))
+            table = dict(self.file.design or DesignTable())
+            del table["factors"]
+            design = doe.design(self.design_factors, **table)
+            in_stock = [self.settings.in_stock(each) for each in self.design_factors]
+            return doe.design(in_stock, **table) if design.sampled and in_stock != self.design_factors else design
 
     @cached_property
     def subject(self) -> Subject:
@@ -97,9 +137,15 @@ class Spec:
 
 def _check_names(study: Spec, names: Sequence[str], searched: bool = False) -> None:
     """A user's function names its responses only when it runs. A search may also name factors and margins."""
-    known = [*study.model.responses] if study.model else [*names]
+    own = [*study.model.responses, *study.operation.regulated] if study.model else [*names, *map(base_name, names)]
+    known = study.responses_of(own)
+    for name, _, corner in (each.partition("@") for each in names):
+        if name in own and corner and corner not in study.operation.corners and (study.model or study.operation):
+            raise ValueError(
+                suggest("corner", corner, study.operation.corners) if study.operation.corners else NO_CORNERS
+            )
     if searched:
-        margins = [*margin_columns(known), PASS] if study.margins else []
+        margins = [*margin_columns(own), PASS] if study.margins else []
         known += [factor.name for factor in study.factors if factor.numeric] + margins
     for name in names:
         if name not in known:
@@ -125,17 +171,20 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, object]) -> Spec:
         file = validate(StudyFile, data)
         if is_netlist(file.model or ""):
             file = for_netlist(file)
-        elif file.engine:
-            raise ValueError('engine is for a netlist, as in model = "buck.cir".')
+        elif file.engine or file.parts:
+            raise ValueError(f'{"engine" if file.engine else "parts"} is for a netlist, as in model = "buck.cir".')
         settings = Settings(file, path.absolute().parent)
         with about("[factors]"):
             factors = [settings.factor(name, given) for name, given in file.factors.items()]
             doe.check_factors(factors)
+        with about("[design.factors]"):
+            narrowed = file.design.factors if file.design else {}
+            screened = {resolve("factor", x, list(file.factors)): settings.factor(x, narrowed[x]) for x in narrowed}
         with about("[optimize]"):
-            goal = read_goal(file.optimize, settings) if file.optimize else None
+            goal = read_goal(file.optimize, settings, file.factors) if file.optimize else None
         with about("[margins]"):
             margins = read_margins(file.margins, settings, list(file.factors), goal) if file.margins else None
-        study = Spec(file.title or path.stem, str(path), text, file, settings, factors, goal, margins)
+        study = Spec(file.title or path.stem, str(path), text, file, settings, factors, goal, margins, screened)
         for name, table in {"anova": file.anova, "surface": file.surface, "sensitivity": file.sensitivity}.items():
             with about(f"[{name}]"):
                 if table:

@@ -5,15 +5,18 @@ import dataclasses
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import circuits
+from circuits.regulation import Loop
 from studies._files.text import read_bytes
+
+from .operation import Operation
 
 MAX_FILE_BYTES = 100_000_000
 Point = dict[str, Any]
@@ -29,7 +32,7 @@ def physics_digest() -> str:
 def _digest(value: object) -> str:
     """Of the content alone: a catalogue saved again in another form is the same catalogue."""
     if dataclasses.is_dataclass(value):
-        value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+        value = [getattr(value, each.name) for each in dataclasses.fields(value)]
     if isinstance(value, Mapping):
         value = sorted(value.items())
     if isinstance(value, list | tuple):
@@ -37,6 +40,11 @@ def _digest(value: object) -> str:
     if not isinstance(value, bytes):
         value = value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
     return hashlib.sha256(value).hexdigest()[:32]
+
+
+def _operated(operation: Operation) -> list[object]:
+    """For a digest. The corners' order decides a reason, and the columns'."""
+    return [list(operation.corners.items()), operation.loops] if operation else []
 
 
 @dataclass(frozen=True)
@@ -47,24 +55,51 @@ class BuiltIn:
     fixed: Point
     records: Mapping[str, Mapping[str, Any]]
     netlist: Any = None
+    operation: Operation = field(default_factory=Operation)
+
+    @cached_property
+    def _inner_loops(self) -> list[Loop]:
+        """A netlist closes them itself, at each point of a profile too, unless one holds what the chain finds."""
+        own = {*self.netlist.with_parameters(()).responses, "p_out"} if self.netlist and self.operation.loops else ()
+        return list(self.operation.loops) if all(loop.hold in own for loop in self.operation.loops) else []
 
     @property
+    def outer_loops(self) -> Sequence[Loop]:
+        """Those that are closed around whole runs."""
+        return () if self._inner_loops else self.operation.loops
+
+    @cached_property
     def model(self) -> circuits.Model:
-        return self.netlist or circuits.model(self.name)
+        model: circuits.Model = self.netlist or circuits.model(self.name)
+        return self.netlist.regulated(self._inner_loops) if self._inner_loops else model
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "model"}
+
+    def check(self, point: Point) -> None:
+        """Refuse now what no run could do."""
+        values = self.values(point)
+        if self.outer_loops and any(each.get("profile") for each in (values, *self.operation.corners.values())):
+            loop = self.outer_loops[0]
+            raise ValueError(
+                f"{loop.parameter} cannot hold {loop.hold} through a profile: only a netlist's measures and its p_out "
+                "are known at each of a profile's points."
+            )
+        if self.netlist:
+            self.model.check(**values)  # type: ignore[attr-defined]
 
     def digest(self) -> str:
-        return _digest([self.netlist.text if self.netlist else self.name, self.fixed, self.records, physics_digest()])
+        model = self.netlist.text if self.netlist else self.name
+        bound = sorted(self.netlist.binders) if self.netlist else []
+        return _digest([model, bound, self.fixed, self.records, physics_digest(), *_operated(self.operation)])
 
     def values(self, point: Point) -> Point:
         """All of the model's settings, with each part, device and profile in place of its name."""
-        values = self.fixed | point
-        for name, records in self.records.items():
-            if name in values:
-                values[name] = records.get(values[name], values[name])
-        return values
+        return self.looked_up(self.fixed | point)
 
-    def run(self, point: Point) -> circuits.Run:
-        return self.model(**self.values(point))
+    def looked_up(self, settings: Mapping[str, Any]) -> Point:
+        named = {name: self.records[name].get(x, x) for name, x in settings.items() if name in self.records}
+        return {**settings, **named}
 
 
 def _local_imports(path: Path, root: Path, found: dict[Path, bytes]) -> None:
@@ -96,6 +131,7 @@ class UserFunction:
     files: Mapping[str, bytes]
     fixed: Point
     arguments: Sequence[str]
+    operation: Operation = field(default_factory=Operation)
 
     @classmethod
     def read(
@@ -115,7 +151,7 @@ class UserFunction:
         return cls(f"{next(iter(files))}:{function}", str(folder), files, fixed, arguments)
 
     def digest(self) -> str:
-        return _digest([self.name, self.files, self.fixed])
+        return _digest([self.name, self.files, self.fixed, *_operated(self.operation)])
 
 
 Subject = BuiltIn | UserFunction

@@ -12,6 +12,7 @@ import doe
 from doe.text import suggest
 from studies._engine.runner import Runner
 from studies._files.export import anova_table, file_name
+from studies._spec.columns import base_name
 from studies._spec.inputs import headline
 from studies._spec.schema import Analysis
 from studies._spec.study import Spec
@@ -37,11 +38,14 @@ def _responses(study: Spec, table: Analysis, runs: pd.DataFrame, place: str, war
         return []
     if unknown := [name for name in table.responses if name not in known]:
         raise ValueError(f"{study.source}: [{place}]: {suggest('response', unknown[0], known)}")
-    return table.responses or (headline(study.model) if study.model else known)
+    own = [name for name in known if not study.operation.corners or base_name(name) == name]
+    return table.responses or (headline(study.model) if study.model else own)
 
 
 def _continuous(study: Spec, runs: pd.DataFrame) -> list[str]:
-    return [f.name for f in study.factors if not f.levels and (study.design.sampled or runs[f.name].nunique() > 4)]
+    return [
+        f.name for f in study.design_factors if not f.levels and (study.design.sampled or runs[f.name].nunique() > 4)
+    ]
 
 
 def _arguments(study: Spec, table: Analysis, runs: pd.DataFrame, response: str) -> dict[str, Any]:
@@ -52,7 +56,7 @@ def _arguments(study: Spec, table: Analysis, runs: pd.DataFrame, response: str) 
     options = {"blocks": study.blocks, "alpha": table.alpha, "transform": table.transform_of(response)}
     if study.whole_plot and not noisy:  # a simulator's whole plots do not differ
         data = data.drop(columns=study.whole_plot)
-    return {"data": data, "response": response, "factors": study.factors, "simulated": not noisy, **options}
+    return {"data": data, "response": response, "factors": study.design_factors, "simulated": not noisy, **options}
 
 
 def analyse_variance(study: Spec, runner: Runner, earlier: Results) -> Results:
@@ -84,7 +88,9 @@ def share_variance(study: Spec, runner: Runner, earlier: Results) -> Results:
     if not table:
         return earlier.adding()
     runs = runner.run(study.sobol_points, "Sobol sample")
-    compared = {"design": (earlier.runs, _continuous(study, earlier.runs))} if len(earlier.runs) else {}
+    compared = (
+        {"design": (earlier.runs, _continuous(study, earlier.runs))} if len(earlier.runs) and not study.screened else {}
+    )
     corners = math.prod(len(factor.levels) or 2 for factor in factors)
     if compared and study.design.kind != "full" and corners <= MOST_COMPARED_RUNS:
         compared["full_factorial"] = runner.run(doe.design(factors).runs, "Full factorial"), []

@@ -7,18 +7,20 @@ from circuits import format_quantity
 from doe.text import suggest
 from optimize.advice import end_of
 from studies._engine.runner import Runner
+from studies._spec.columns import base_name
 from studies._spec.goal import names_in
 from studies._spec.study import Spec
 
 from .results import Results
 
 MOST_WARNINGS = 20
+ABOUT_LIFE = "The life is past"  # the start of a warning that is of no use where the search is not for `life`
 
 
 def _range_ends(study: Spec, chosen: pd.Series) -> list[str]:
     """A warning for each factor whose range, not the physics, stopped the search."""
     warnings = []
-    for factor in study.factors:
+    for factor in study.search_factors:
         end, allowed = end_of(factor, chosen[factor.name]), study.model and study.model.parameter(factor.name)
         if end is not None and not (allowed and end in (allowed.low, allowed.high)):
             side = "low" if end == min(factor.levels or [factor.low]) else "high"
@@ -52,9 +54,12 @@ def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
     if point := found.example_point:
         found = found.adding(example=runner.whole_run(point))
     own = found.example.warnings if found.chosen is not None and found.example else []
+    goal, counts = study.goal, runner.warnings.items()
+    if goal and "life" not in map(base_name, [*goal.names, *goal.choice_signs, *names_in(goal.conditions)]):
+        counts = {text: runs for text, runs in counts if not text.startswith(ABOUT_LIFE)}.items()
     warnings = [
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"
-        for text, runs in sorted(runner.warnings.items())[:MOST_WARNINGS]
+        for text, runs in sorted(counts)[:MOST_WARNINGS]
     ]
     bill = found.bill
     return found.adding({} if bill is None else {"bom": bill}, warnings)

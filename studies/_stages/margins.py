@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from studies._engine.runner import Advance, Runner
-from studies._spec.margins import PASS, Margins, is_margin
+from studies._spec.columns import MARGIN, PASS, SCALE, at_corner, is_margin
+from studies._spec.margins import Margins
 from studies._spec.study import Spec
 
 from .results import Results
@@ -12,26 +13,29 @@ from .results import Results
 RUNS_AT_ONCE = 50_000
 
 
-def _points(margins: Margins, designs: pd.DataFrame) -> pd.DataFrame:
+def _points(study: Spec, margins: Margins, designs: pd.DataFrame) -> pd.DataFrame:
+    """A scenario's columns are marked, so that the hardware is sized without them. A plain function needs no marks."""
     points = designs.loc[designs.index.repeat(len(margins.scenarios))].reset_index(drop=True)
-    for name, values in margins.scenarios.items():
-        values = np.tile(values.to_numpy(), len(designs))
-        if name in margins.nominals:
-            if name in points and points[name].dtype.kind not in "fi":
-                raise ValueError(f"[margins]: {name} has names for levels, so it cannot be scaled.")
-            values = values * points.get(name, margins.nominals[name])
-        points[name] = values
+    for name, column in margins.scenarios.items():
+        values, is_scaled = np.tile(column.to_numpy(), len(designs)), name in margins.nominals
+        if is_scaled and name in points and points[name].dtype.kind not in "fi":
+            raise ValueError(f"[margins]: {name} has names for levels, so it cannot be scaled.")
+        if study.model:
+            points[at_corner(name, SCALE if is_scaled else MARGIN)] = values
+        else:
+            values = values * points.get(name, margins.nominals[name]) if is_scaled else values
+            points[at_corner(name, MARGIN) if study.operation else name] = values
     return points
 
 
 def _summary(study: Spec, margins: Margins, designs: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     shape, found = (len(designs), len(margins.scenarios)), {}
     for name in (name for name in margins.responses if name in designs):
-        sign = margins.signs.get(name, 1)
+        sign = study.senses.get(name, 1)
         # A scenario that is not ok counts as worse than any number.
         values = runs.get(name, pd.Series(np.nan, runs.index)).fillna(sign * np.inf).to_numpy(float).reshape(shape)
-        nominal = designs[name].to_numpy(float)
-        found[f"{name}_worst"] = sign * np.maximum((sign * values).max(axis=1), sign * nominal)
+        as_built = designs[[each for each in study.operation.everywhere(name) if each in designs]].to_numpy(float)
+        found[f"{name}_worst"] = sign * (sign * np.hstack([values, as_built])).max(axis=1)
         with np.errstate(invalid="ignore"):
             found[f"{name}_p10"], found[f"{name}_p90"] = np.quantile(values[:, -margins.samples :], [0.1, 0.9], axis=1)
     passes = (runs["status"] == "ok").to_numpy()
@@ -49,7 +53,9 @@ def margins_of(study: Spec, margins: Margins, designs: pd.DataFrame, runner: Run
     margins.check_size(len(designs))
     for start in range(0, len(designs), step):
         group = designs.iloc[start : start + step]
-        summaries.append(_summary(study, margins, group, runner.run(_points(margins, group[study.names]), advance)))
+        summaries.append(
+            _summary(study, margins, group, runner.run(_points(study, margins, group[study.names]), advance))
+        )
     return pd.concat(summaries) if summaries else pd.DataFrame()
 
 
@@ -59,4 +65,4 @@ def run_margins(study: Spec, runner: Runner, earlier: Results) -> Results:
     advance = runner.bar("Margins", len(earlier.front) * len(study.margins.scenarios))
     found = margins_of(study, study.margins, earlier.front, runner, advance)
     table = earlier.front.drop(columns=[*found.columns, "reason"], errors="ignore").join(found)
-    return earlier.adding({"margins": table}, margins=table)
+    return earlier.adding({"margins": table}, study.margins.warnings, margins=table)

@@ -30,7 +30,7 @@ class Results:
     warnings: list[str] = field(default_factory=list)
     no_choice: str = ""  # why a search chose nothing
     example: circuits.Run | None = None  # the whole run of example_point
-    bills: Mapping[Any, Any] = field(default_factory=dict)  # of a search's trials that are ok, by their labels
+    bills: Mapping[Any, Any] = field(default_factory=dict)  # with the pins, of a search's trials that are ok
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # the last stage's, by the name of the file
 
     def adding(
@@ -51,7 +51,7 @@ class Results:
         model, rows = self.study.model, self.runs if len(self.runs) or not self.search else self.search.trials
         if not model or rows.empty:
             return None
-        longest = rows[(headline(model) or ["status"])[0]].fillna(-math.inf).argmax()
+        longest = rows[self.study.at_worst((headline(model) or ["status"])[0])].fillna(-math.inf).argmax()
         row = rows.iloc[longest] if self.chosen is None else self.chosen
         return {name: row[name] for name in self.study.names}
 

@@ -23,7 +23,11 @@ def _with_margins(study: Spec, goal: Goal, runner: Runner, runs: pd.DataFrame) -
     found = margins_of(study, study.margins, runs, runner, lambda _: None)
     if found.empty:
         return runs
-    runs = runs.drop(columns="reason").join(found.drop(columns="margin_reason")).assign(reason=runs["reason"])
+    runs = (
+        runs.drop(columns=["reason", *found], errors="ignore")
+        .join(found.drop(columns="margin_reason"))
+        .assign(reason=runs["reason"])
+    )
     broken = found.index[found[[name for name in goal.names if name in found]].isna().any(axis=1)]
     runs.loc[broken, "status"] = "infeasible"
     runs.loc[broken, "reason"] = "within its margins, " + found.loc[broken, "margin_reason"]
@@ -48,7 +52,7 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
     with about(f"{study.source}: [optimize]"):
         found = optimize.search(
             evaluate,
-            study.factors,
+            study.search_factors,
             **goal.table.model_dump(include={"minimize", "maximize", "trials", "seed", "sampler"}),
             constraints=goal.constraints,
             start=_with_margins(study, goal, runner, start) if len(start) else None,

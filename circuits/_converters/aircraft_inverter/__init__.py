@@ -1,6 +1,9 @@
 """The waste-heat-recovery bridge of Saridakis et al.: a generator feeds a 270 V bus through a PWM bridge."""
 
+from collections.abc import Sequence
+
 from circuits._model import Findings, Model, Response
+from circuits._model.model import Settings
 from circuits._sizing import declarations as shared
 
 from .parameters import Aircraft
@@ -10,6 +13,12 @@ def _evaluate(p: Aircraft, found: Findings) -> None:
     from .evaluation import evaluate  # numba loads only when a circuit is solved
 
     evaluate(p, found, MODEL)
+
+
+def _pins(p: Aircraft, corners: Sequence[Settings]) -> dict[str, float]:
+    from .evaluation import pins_of
+
+    return pins_of(p, corners)
 
 
 MODEL = Model(
@@ -34,4 +43,5 @@ MODEL = Model(
         shared.LIFE,
         *shared.SERVICE,
     ],
+    _pins=_pins,
 )

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,7 +11,9 @@ import numpy as np
 from circuits import chain, cost, handbook
 from circuits._converters.common.papers import papers_can, sweep, switch_laws
 from circuits._model import Findings, Infeasible, Model, Panel
+from circuits._model.model import Settings
 from circuits._sizing import declarations as shared
+from circuits._sizing.declarations import pinned
 from circuits._sizing.families import cooling_of, fixed_speed, generic_choke, label_of, service_of
 from circuits.capacitors import Bank, generic_film
 from circuits.semiconductors import generic_igbt
@@ -18,7 +21,34 @@ from circuits.semiconductors import generic_igbt
 from .circuit import SWITCHES, distortion, modulation_index, rated_current, solution_of
 from .parameters import PACKAGES, Aircraft
 
+WINDING = ("I_choke", "I_choke_peak", "R_choke")
 INDUCTOR_LOSS = 0.003  # of P, in the three cores and windings at full load, ripple included; an assumption
+
+
+def _check_control(p: Aircraft) -> None:
+    if (m := modulation_index(p)) > 1:
+        raise Infeasible(f"V_LL needs a modulation index of {m:.3g}, and SPWM ends at 1: lower V_LL or raise V_dc")
+    if p.f_PWM < 3 * p.f_out:
+        raise Infeasible("f_PWM is below three times f_out, too low to shape a sine")
+
+
+def _inductor(p: Aircraft) -> dict[str, float]:
+    """For the current with its ripple, where the circuit has one."""
+    I_rms, I_peak = rated_current(p), math.sqrt(2) * rated_current(p)
+    with suppress(Infeasible, ArithmeticError):
+        _check_control(p)
+        winding = solution_of(p).winding("La")
+        I_rms, I_peak = winding.i_rms, winding.i_peak
+    return {"I_choke": I_rms, "I_choke_peak": I_peak, "R_choke": INDUCTOR_LOSS * p.P / (3 * I_rms**2)}
+
+
+def pins_of(p: Aircraft, corners: Sequence[Settings]) -> dict[str, float]:
+    """The winding is that of the corner with the most current."""
+    if not (open_ := [name for name in WINDING if getattr(p, name) is None]):
+        return {}
+    every = [_inductor(replace(p, **corner)) for corner in ({}, *corners)]  # type: ignore[arg-type]
+    pins = max(every, key=lambda each: each["I_choke"]) | {"I_choke_peak": max(x["I_choke_peak"] for x in every)}
+    return {name: pins[name] for name in open_}
 
 
 def _bank(p: Aircraft) -> Bank:
@@ -27,14 +57,14 @@ def _bank(p: Aircraft) -> Bank:
 
 
 def _hardware(p: Aircraft) -> chain.Hardware:
-    package, I_rms, bank = PACKAGES[p.packaging], rated_current(p), _bank(p)
+    package, bank = PACKAGES[p.packaging], _bank(p)
     device = p.device or generic_igbt(1200, p.I_rated, (28 * package.R_jc / p.I_rated, 55 * package.R_jc / p.I_rated))
     price = shared.price(p.cost_switch, package.price * cost.igbt(device.V_rated, device.I_rated))
-    choke = generic_choke(p.L, 0.0, math.sqrt(2) * I_rms, I_rms, p.cost_choke)
+    choke = generic_choke(p.L, pinned(p.R_choke), pinned(p.I_choke_peak), pinned(p.I_choke), p.cost_choke)
     cooling = cooling_of(p, p.heatsink, device.R_cs / 3 if p.device else package.R_cs / package.quantity)
     return chain.Hardware(
         (chain.Capacitors("capacitor", bank, label=label_of(bank), advisory=True),),
-        (chain.Coils("inductor", choke, 3, generic=True),),
+        (chain.Coils("inductor", choke, 3, generic=True, advisory=True),),
         (chain.Switches("switch", device, 6, price),),
         replace(cooling, quantity=package.quantity if p.mounting == "separate" else 1),
     )
@@ -50,9 +80,7 @@ def _rate_laws(p: Aircraft) -> dict[str, chain.RateLaw]:
 
 
 def _examine(p: Aircraft, found: Findings) -> chain.Report:
-    hardware, I_rms = _hardware(p), solution_of(p).winding("La").i_rms
-    wound = replace(hardware.coils[0].choke, R=INDUCTOR_LOSS * p.P / (3 * I_rms**2), I_rated=I_rms)
-    hardware = replace(hardware, coils=(replace(hardware.coils[0], choke=wound),))
+    hardware = _hardware(p)
 
     def stress_at(load: float, speed: float) -> chain.Stress:
         solution = solution_of(p, load)
@@ -85,7 +113,8 @@ def _frequency_chart(p: Aircraft, model: Model) -> list[Panel]:
     f = np.linspace(10e3, 50e3, 17).tolist()
 
     def by_packaging(response: str, scale: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        swept = {name: sweep(model, p, "f_PWM", f, response, packaging=name) for name in PACKAGES}
+        rewound = dict.fromkeys(WINDING)
+        swept = {name: sweep(model, p, "f_PWM", f, response, packaging=name, **rewound) for name in PACKAGES}
         return {name: (x / 1e3, y * scale) for name, (x, y) in swept.items() if np.isfinite(y).any()}
 
     label = "Switching frequency [kHz]"
@@ -100,10 +129,7 @@ def _frequency_chart(p: Aircraft, model: Model) -> list[Panel]:
 
 def evaluate(p: Aircraft, found: Findings, model: Model) -> None:
     found.buy(*_hardware(p).bill)
-    if (m := modulation_index(p)) > 1:
-        raise Infeasible(f"V_LL needs a modulation index of {m:.3g}, and SPWM ends at 1: lower V_LL or raise V_dc")
-    if p.f_PWM < 3 * p.f_out:
-        raise Infeasible("f_PWM is below three times f_out, too low to shape a sine")
+    _check_control(p)
     as_set = solution_of(p)
     as_set.report(found, as_set.v("C1"), as_set.i("C1"), i_out=as_set.i("La"))
     found.responses.update(zip(("i_out_rms", "thd"), distortion(p, as_set), strict=True))
@@ -115,6 +141,7 @@ def evaluate(p: Aircraft, found: Findings, model: Model) -> None:
     # P is what comes in, where the chain takes it for what goes out.
     efficiency = max(2 - 1 / found.responses["efficiency"], 0.0) if found.responses["efficiency"] else 0.0
     found.responses.update(loss=report.losses["heatsink"] + report.losses["circuit"], efficiency=efficiency)
+    found.responses.update(p_in=(p_in := found.responses["p_out"]), p_out=efficiency * p_in)
     if any("junction" in reason for reason in found.overstress):
         found.overstress.append(_what_would_work(p))
     found.limit("the capacitor's ambient", report.peak("ambient"), p.T_rated, "°C")

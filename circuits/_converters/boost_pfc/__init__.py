@@ -2,8 +2,9 @@
 
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
+from circuits._sizing.corners import for_the_worst
 
-from .parameters import PARTS, Boost
+from .parameters import PARTS, Boost, ratings_needed
 
 
 def _evaluate(p: Boost, found: Findings) -> None:
@@ -23,12 +24,13 @@ MODEL = Model(
         shared.T_J,
         shared.EFFICIENCY,
         *(Response(f"damage_{part}", "per year", f"Share of one {part}'s life used in a year") for part in PARTS),
-        Response("B1", "h", "Time by which 1 % of converters have worn out", +1),
-        Response("B10", "h", "Time by which 10 % have", +1),
+        Response("B1", "h", "By the paper's method: until 1 % of converters have worn out", +1),
+        Response("B10", "h", "Likewise for 10 %. Unlike service_life, it lets no capacitor age", +1),
         Response("life", "h", "The same as B10", +1),
         Response("unreliability", "", "Share of converters worn out after service_life"),
         shared.COST,
         Response("i_cap_rms", "A", "RMS current of the capacitor bank at the highest load"),
         *shared.SERVICE,
     ],
+    _pins=for_the_worst(ratings_needed),
 )

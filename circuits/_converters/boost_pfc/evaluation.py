@@ -73,10 +73,12 @@ def _cooling(p: Boost, name: str, sink: Heatsink | float, quantity: int) -> chai
 
 
 def _hardware(p: Boost, t: Topology) -> chain.Hardware:
-    bank, I_in, cells = _bank(p, t), p.P / p.V_in, t.cells
+    bank, cells = _bank(p, t), t.cells
     diodes = chain.Case("diode", R_CS / cells, _cooling(p, "diode", t.sink_diode, cells))
     bridge = chain.Case("rectifier", R_CS, _cooling(p, "rectifier", t.sink_rectifier, 1))
-    choke = generic_choke(t.L, OHMS_PER_HENRY * t.L, 2 * I_in, I_in, p.cost_choke)
+    choke = generic_choke(
+        t.L, OHMS_PER_HENRY * t.L, shared.pinned(p.I_choke_peak), shared.pinned(p.I_choke), p.cost_choke
+    )
     return chain.Hardware(
         (chain.Capacitors("capacitor", bank, label=label_of(bank)),),
         (chain.Coils("inductor", choke, generic=True),),

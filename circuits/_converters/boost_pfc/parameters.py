@@ -1,5 +1,6 @@
 """The PFC stages' parameters."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,11 +35,13 @@ class Boost(shared.Chained):
     profile: Profile | str | None = choice(
         "hot-desert", ["hot-desert"], "Ambient and load over time; hot-desert is synthetic", record=Profile
     )
-    topology: str = choice("conventional", TOPOLOGIES, "The circuit")
+    topology: str = choice("conventional", TOPOLOGIES, "The circuit", sizes=True)
     C: float | None = number(None, "F", 1e-5, 0.1, "Each of the two capacitors; unset, the paper's")
     C_ratio: float = number(1, "", 0.25, 8, "Capacitance over that value, to size both topologies alike")
     V_R: float | None = number(None, "V", 100, 1000, "Their rated voltage; unset, the paper's")
     heatsink: float | thermal.Heatsink | None = shared.heatsink(None, "Heatsink of each switch; unset, the paper's")
+    I_choke: float | None = shared.choke_current()
+    I_choke_peak: float | None = shared.choke_peak()
     f_PWM: float = number(65e3, "Hz", 1e4, 1e6, "Switching frequency")
     T_amb: float = shared.ambient(25)
     P: float = number(850, "W", 50, 1e4, "Rated power; a profile with no load runs at 47 % to 53 % of it")
@@ -57,3 +60,9 @@ class Boost(shared.Chained):
     service_life: float = number(20 * shared.HOURS_PER_YEAR, "h", 1, 1e7, "Time at which unreliability is reported")
     # The paper counts no random failures. These serve the chain, and are not parameters.
     quality, environment, igbt_model = "commercial", "GB", "mosfet"
+
+
+def ratings_needed(p: Boost) -> dict[str, float]:
+    t, I_in = TOPOLOGIES[p.topology], p.P / p.V_in
+    ripple = p.V_out / t.cells / (4 * t.L * p.f_PWM)
+    return {"I_choke": I_in, "I_choke_peak": max(2 * I_in, math.sqrt(2) * I_in + ripple / 2)}

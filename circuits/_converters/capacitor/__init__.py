@@ -87,7 +87,11 @@ def _evaluate(p: Alone, found: Findings) -> chain.Job:
 
 
 _LOSS = Response("p_loss", "W", "Heat of the whole bank, as new")
-_OF_A_BANK = [each for each in shared.SERVICE if each.name in ("service_life", "volume", "cost_of_ownership")]
+_OF_A_BANK = [
+    each
+    for each in shared.SERVICE
+    if each.name in ("service_life", "volume", "cost_of_ownership", "voltage_stress", "current_stress")
+]
 MODEL = Model(
     NAME,
     "One capacitor bank under a sine, a spectrum or a measured waveform",

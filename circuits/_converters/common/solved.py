@@ -70,7 +70,8 @@ class Solved:
 
     def winding(self, name: str) -> chain.Winding:
         """For a coil whose resistance stands for all of its loss."""
-        return chain.Winding(self.rms(self.i(name)), 0.0, 0.0)
+        i = self.trace.statistics(self.i(name))
+        return chain.Winding(i.rms, 0.0, 0.0, max(i.max, -i.min))
 
     def ripple(self, name: str) -> chain.Ripple:
         return ripple_of(self.trace, self.circuit.elements[name.lower()])

@@ -1,10 +1,12 @@
 """The adjustable speed drive of Calleja et al. (2012): supply, bridge, choke, capacitor bank, inverter, load."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from circuits._model import Response
 from circuits._model.arrays import Values
 from circuits._model.batch import Batch
+from circuits._model.model import Settings
 from circuits._sizing.declarations import COST, EFFICIENCY, FAILURE_RATE, MTBF, SERVICE, T_J
 from circuits._sizing.grouping import ArrayModel
 
@@ -21,9 +23,15 @@ def _evaluate(p: Drive, found: Batch) -> "Job":
 
 
 def _hardware_kind(p: Drive) -> tuple[Values, ...]:
-    from .sizing import hardware_kind
+    from .parts import hardware_kind
 
     return hardware_kind(p)
+
+
+def _pins(p: Drive, corners: Sequence[Settings]) -> dict[str, Values]:
+    from .sizing import pins_of
+
+    return pins_of(p, corners)
 
 
 MODEL = ArrayModel(
@@ -55,4 +63,5 @@ MODEL = ArrayModel(
     ],
     _hardware_kind,
     ("device", "cost_switch", "v_gate", "R_cs"),
+    _pins=_pins,
 )

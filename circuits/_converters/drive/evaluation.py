@@ -8,9 +8,9 @@ from circuits._model.arrays import given_or
 from circuits._model.batch import Batch
 from circuits._sizing.families import service_of
 
-from .load import LINK_PER_LINE_VOLT, command_of
+from .load import command_of, rated_link, supply_share
 from .parameters import Drive
-from .sizing import Parts, check_filter, hardware_of, parts_of
+from .parts import Parts, check_filter, hardware_of, parts_of
 from .solver import Solution, Traced, traced
 from .stress import solution_of, stopped, stress_of
 
@@ -40,17 +40,19 @@ def _waveform_chart(solution: Traced) -> list[Panel]:
 def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Batch) -> None:
     """The texts hold no figures of the run, so that a study can count them."""
     top_speed = 1.0 if speeds is None else max(float(speeds.max()), 1.0)
+    link = supply_share(p)
+    flux, top_flux = (link * command_of(p, p.loading, speed, link).flux / parts.rated.flux for speed in (1, top_speed))
     found.warn(
         p.f_PWM < LOWEST_CARRIER_RATIO * p.f_out * top_speed,
         f"The carrier ratio f_PWM/f_out is below {LOWEST_CARRIER_RATIO}, which is too low for a drive: raise f_PWM.",
     )
     found.warn(
-        p.load == "motor" and command_of(p, p.loading).flux > (1 + FLUX_TOLERANCE) * parts.rated.flux,
+        p.load == "motor" and flux > 1 + FLUX_TOLERANCE + 1e-9,
         "m overfluxes the motor by more than 10 % at this f_out, and a real one would saturate. "
         'Set m = "v/f", or give the motor\'s own f_rated and m_rated.',
     )
     found.warn(
-        isinstance(p.m, str) and command_of(p, p.loading, top_speed).flux < (1 - FLUX_TOLERANCE / 2) * parts.rated.flux,
+        isinstance(p.m, str) and top_flux < 1 - FLUX_TOLERANCE / 2,
         "v/f has run out of voltage, so the flux and the torque are below their rated values.",
     )
     found.warn(
@@ -58,9 +60,9 @@ def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Batch) -> No
         "m holds at f_out. The profile's other speeds keep the flux that it gives there, as v/f does.",
     )
     found.warn(
-        parts.I_dc * p.V_LL * LINK_PER_LINE_VOLT > (1 + POWER_TOLERANCE) * p.P,
+        parts.I_dc * rated_link(p) > (1 + POWER_TOLERANCE) * p.P,
         "At its rated point the load draws far more than P, and generic parts are sized for that. "
-        "Check P, f_rated, m_rated and slip.",
+        "Check P, f_rated and slip.",
     )
 
 

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from circuits._model.arrays import Values, plain
+
 from .parameters import Drive
 
 # The paper's link, 280 V at 5 kW, which a 208 V supply gives.
 LINK_PER_LINE_VOLT, PAPER_R_L = 280 / 208, 15.68
 LOWEST_F_OUT = 0.5  # Hz
+TYPICAL_M = 0.9  # at which the typical loads draw their power
 
 
 class Load(NamedTuple):
@@ -52,18 +55,26 @@ class Command(NamedTuple):
         """For each volt of the link, to a constant factor."""
         return np.minimum(self.m, 4 / math.pi) * self.load.flux_per_volt(self.f_out)
 
-    def current(self, v_dc: float) -> float:
+    def current(self, v_dc: Values) -> float:
         """The fundamental's RMS value."""
         return np.minimum(self.m, 4 / math.pi) * v_dc / math.sqrt(8) / np.abs(self.load.impedance(self.f_out))
+
+    def power(self, v_dc: Values) -> float:
+        return 3 * self.current(v_dc) ** 2 * self.load.impedance(self.f_out).real
 
     def torque(self, v_dc: float) -> float:
         """N·m for each pole pair."""
         return -3 * self.current(v_dc) ** 2 * self.load.inductance(self.f_out).imag
 
 
+def rated_link(p: Drive) -> float:
+    """The link's voltage that the drive and its load are made for."""
+    return (p.V_LL if p.V_nominal is None else p.V_nominal) * LINK_PER_LINE_VOLT
+
+
 def load_of(p: Drive, loading: float) -> Load:
-    """Unset values are those of a 5 kW load at 280 V (assumptions), scaled to the rated impedance."""
-    k = (p.V_LL * LINK_PER_LINE_VOLT) ** 2 / p.P / PAPER_R_L
+    """Unset values are those of a 5 kW load at 280 V (assumptions), scaled to draw P at the rated voltage."""
+    k = (rated_link(p) * np.minimum(p.m_rated, 4 / math.pi) / TYPICAL_M) ** 2 / p.P / PAPER_R_L
 
     def value(given: float | None, typical: float) -> float:
         return k * typical if given is None else given
@@ -93,15 +104,23 @@ def _moved(command: Command, f_out: float, flux: float) -> Command:
     return Command(f_out, flux / load.flux_per_volt(f_out), load)
 
 
-def command_of(p: Drive, loading: float, speed: float = 1.0) -> Command:
-    """A numeric m holds at f_out. A profile's other speeds keep the flux and the slip frequency that it gives there."""
+def command_of(p: Drive, loading: float, speed: float = 1.0, link: Values = 1.0) -> Command:
+    """A numeric m holds at f_out. A profile's other speeds keep the flux and the slip frequency that it gives there.
+
+    v/f makes up for a `link` voltage that is so many times the rated.
+    """
     f_out = np.maximum(p.f_out * speed, LOWEST_F_OUT)
     if isinstance(p.m, str):
         rated = rated_command(p)
         moved = _moved(rated._replace(load=load_of(p, loading)), f_out, rated.flux)
-        return moved._replace(m=np.minimum(moved.m, highest_m(p)))
+        return moved._replace(m=plain(np.minimum(moved.m / link, highest_m(p))))
     given = Command(p.f_out, p.m, load_of(p, loading))
     if speed == 1:
         return given
     moved = _moved(given, f_out, p.m * given.load.flux_per_volt(p.f_out))
     return moved._replace(m=np.minimum(moved.m, np.maximum(highest_m(p), p.m)))
+
+
+def supply_share(p: Drive) -> float:
+    """The supply's voltage over the one that the drive is made for."""
+    return 1.0 if p.V_nominal is None else p.V_LL / p.V_nominal

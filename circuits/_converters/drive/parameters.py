@@ -11,8 +11,8 @@ from circuits.thermal import Heatsink
 
 @dataclass(frozen=True)
 class Drive(shared.Chained):
-    f_c: float = number(50, "Hz", 1, 2e4, "Cut-off frequency of the link filter")
-    Q: float = number(2.4, "", 0.1, 100, "Quality factor of the loaded filter")
+    f_c: float = number(50, "Hz", 1, 2e4, "Cut-off frequency of the link filter", sizes=True)
+    Q: float = number(2.4, "", 0.1, 100, "Quality factor of the loaded filter", sizes=True)
     V_R: float = number(350, "V", 25, 2000, "Rated voltage of one generic capacitor")
     f_PWM: float = number(900, "Hz", 100, 2e5, "Carrier frequency")
     heatsink: str | float | Heatsink = shared.heatsink("medium", "Of the power module", tuple(shared.HEATSINKS))
@@ -22,13 +22,14 @@ class Drive(shared.Chained):
     coupling: float = number(0.15, "", 0, 1, "Share of the heatsink's rise that reaches the capacitor's surroundings")
 
     V_LL: float = number(208, "V", 20, 1500, "Supply voltage, line to line, RMS")
+    V_nominal: float | None = number(None, "V", 20, 1500, "The supply that the drive and its load are for; unset, V_LL")
     f_line: float = number(60, "Hz", 15, 1000, "Supply frequency")
     unbalance: float = number(0, "", 0, 0.5, "Negative over positive sequence of the supply")
     L_ac: float = number(0, "H", 0, 0.1, "Reactor in each phase, in front of each bridge")
-    front_end: str = choice("6-pulse", ["6-pulse", "12-pulse"], "One bridge, or two in series 30° apart")
+    front_end: str = choice("6-pulse", ["6-pulse", "12-pulse"], "One bridge, or two in series 30° apart", sizes=True)
     L: float | None = number(None, "H", 0, 1, "Choke; unset, from f_c and Q", scaled_by="L_scale")
     C: float | None = number(None, "F", 1e-6, 10, "Bank capacitance; unset, from f_c and Q", scaled_by="C_scale")
-    R_F: float | None = number(None, "Ω", 1e-4, 100, "Series resistance of the filter; unset, 1 % of V_DC²/P")
+    R_F: float | None = number(None, "Ω", 1e-4, 100, "Of choke and reactors; unset, 1 % of V_DC²/P and the reactors'")
     esr: float | None = number(
         None, "Ω", 0, 100, "Constant ESR of the bank; unset, the cans' own", scaled_by="esr_scale"
     )
@@ -50,13 +51,18 @@ class Drive(shared.Chained):
     slip: float = number(0.022, "", 0, 1, "The motor's slip at full load; with v/f, at f_rated")
 
     capacitor: str | Capacitor = choice(
-        "electrolytic", ["electrolytic", "film"], "A generic family, or a part, which sets C and V_R", record=Capacitor
-    )
+        "electrolytic", ["electrolytic", "film"], "A generic family, or a part, which sets C and V_R",
+        record=Capacitor, sizes=True,
+    )  # fmt: skip
     n_series: int = count(1, 1, 20, "Capacitors in series")
     n_parallel: int = count(1, 1, 200, "Strings of capacitors in parallel")
-    choke: Choke | None = declare("A part, which sets L and R_F", None, record=Choke)
-    choke_series: int = count(1, 1, 20, "Catalogue chokes in series")
-    choke_parallel: int = count(1, 1, 20, "Catalogue chokes in parallel")
+    choke: Choke | None = declare("A part, which sets L and R_F", None, record=Choke, sizes=True)
+    choke_series: int = count(1, 1, 20, "Catalogue chokes in series", sizes=True)
+    choke_parallel: int = count(1, 1, 20, "Catalogue chokes in parallel", sizes=True)
+    I_choke: float | None = shared.choke_current()
+    I_choke_peak: float | None = shared.choke_peak()
+    V_rated: float | None = number(None, "V", 100, 6500, "Of the generic module; unset, 1.5 times the link's")
+    I_rated: float | None = number(None, "A", 1, 3600, "Of the generic module; unset, twice the output's RMS current")
     life_law: str | None = choice(None, LIFE_LAWS, "Capacitor life law; unset, the capacitor's own")
     B: float | None = number(None, "K", 5, 30, "Kelvin that double the life; unset, 12 for the paper's law, else 10")
     C_scale: float = number(1, "", 0.1, 10, "Actual over nominal capacitance, in the same cans")

@@ -1,134 +1,82 @@
-"""From the drive's parameters to its parts and its circuit. Generic parts are sized at the rated point."""
+"""Size: what the drive's parameters leave open. The filter and the load are made for the nominal point.
+
+The module and the generic coils are made for the worst of the rated point and the corners.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from circuits import chain, cost
 from circuits._model.arrays import Values, given_or
-from circuits._model.batch import Batch
-from circuits._sizing import declarations as shared
-from circuits._sizing.families import bank_of, cooling_of, generic_choke, label_of, next_up
-from circuits.capacitors import Bank
-from circuits.magnetics import CREST, filter_values, no_such_filter
-from circuits.semiconductors import MODULE_CURRENTS, Device, generic_igbt
+from circuits._model.model import Settings
+from circuits._sizing.families import next_up
+from circuits.magnetics import CREST, filter_values
+from circuits.semiconductors import MODULE_CURRENTS
 
-from .load import LINK_PER_LINE_VOLT, Command, command_of, rated_command
+from .load import LINK_PER_LINE_VOLT, Command, command_of, rated_command, rated_link, supply_share
 from .parameters import Drive
-from .solver import Circuit
+from .parts import bridges_of, capacitance_of, filter_resistances, inductance_of, reactor_resistance
 
 MODULE_VOLTAGES = (600, 1200, 1700, 3300)
+# Assumptions, from the solver's waveforms. A choke's peak over its RMS current where it conducts in pulses; and its
+# peak over its mean current in a link that resonates above the bridge's first harmonic.
+PULSED_CREST, RINGING_CREST = 2.2, 2.5
 
 
-class Parts(NamedTuple):
-    L: float
-    R_F: float
-    bank: Bank
-    device: Device
-    bridges: int
-    rated: Command
-    I_dc: float  # the link current of the rated power, or what the load draws at its rated point if that is more
-    v_rated: float  # the link's voltage at the rated point, behind a stiff choke
+def _filter(p: Drive) -> dict[str, Values]:
+    """From f_c and Q. They are NaN where no filter has that Q."""
+    is_open = {"L": p.L is None and not p.choke, "C": p.C is None and isinstance(p.capacitor, str)}
+    values = filter_values(p.f_c, p.Q, *filter_resistances(p)) if any(is_open.values()) else ()
+    return {name: value for name, value in zip(is_open, values, strict=False) if is_open[name]}
 
 
-def _link_voltage(p: Drive) -> float:
-    return p.V_LL * LINK_PER_LINE_VOLT
+def _choke_peak(p: Drive, link: Values, I_dc: Values) -> np.ndarray:
+    """The bridge's harmonics across the filter. Once the current comes in pulses, their height goes as L^-1/4."""
+    pulses, (_, R) = 6 * bridges_of(p), filter_resistances(p)
+    L, C = inductance_of(p) + 2 * bridges_of(p) * p.L_ac, capacitance_of(p)
+    omega, harmonics = math.tau * p.f_line, ((pulses, 2 / (pulses**2 - 1)), (2, p.unbalance))
+    ripple = sum(share * link / np.hypot(R, n * omega * L - 1 / (n * omega * C)) for n, share in harmonics) / I_dc
+    rings = (pulses * omega) ** 2 * L * C < 1
+    return I_dc * np.maximum(np.minimum(1 + ripple, 2 * np.maximum(ripple, 1) ** 0.25), RINGING_CREST * rings)
 
 
-def _module_ratings(p: Drive) -> tuple[np.ndarray, np.ndarray]:
-    """Assumptions: 1.5 times the link's voltage; twice the output's rated RMS current, and 2.5 times the link's."""
-    V_DC = _link_voltage(p)
-    current = np.maximum(2 * rated_command(p).current(V_DC), 2.5 * p.P / V_DC)
-    return next_up(1.5 * V_DC, MODULE_VOLTAGES), next_up(current, MODULE_CURRENTS)
+def _needs(p: Drive, command: Command, link: Values) -> dict[str, Values]:
+    """Assumptions: 1.5 times the link's voltage; twice the output's RMS current, and 2.5 times the link's."""
+    I_out, I_rated = command.current(link), p.P / rated_link(p)
+    I_dc = np.maximum(I_rated, command.power(link) / link)
+    peak = np.maximum(CREST * I_dc, _choke_peak(p, link, I_dc))
+    module = {"V_rated": 1.5 * link, "I_rated": np.maximum(2 * I_out, 2.5 * I_rated)}
+    return {"I_choke": np.maximum(I_dc, peak / PULSED_CREST), "I_choke_peak": peak, **module}
 
 
-def _has_coils(p: Drive) -> tuple[bool, bool]:
-    """A generic choke, and AC reactors."""
-    return p.L is None or p.L > 0, p.L_ac > 0
+def _ratings(p: Drive, corners: Sequence[Settings]) -> dict[str, Values]:
+    is_open = {name: getattr(p, name) is None for name in ("I_choke", "I_choke_peak", "V_rated", "I_rated")}
+    is_open |= {"V_rated": False, "I_rated": False} if p.device else {}
+    if not any(is_open.values()):
+        return {}
+    needs = _needs(p, rated_command(p), rated_link(p))
+    for corner in corners:
+        at = replace(p, **corner)  # type: ignore[arg-type]
+        there = _needs(at, command_of(at, at.loading, link=supply_share(at)), at.V_LL * LINK_PER_LINE_VOLT)
+        needs = {name: np.maximum(value, there[name]) for name, value in needs.items()}
+    for name, sizes in (("V_rated", MODULE_VOLTAGES), ("I_rated", MODULE_CURRENTS)):
+        needs[name] = next_up(needs[name], sizes)
+    return {name: value for name, value in needs.items() if is_open[name]}
 
 
-def hardware_kind(p: Drive) -> tuple[Values, ...]:
-    """What the designs of a batch must share, beside their choices by name."""
-    return *_has_coils(p), *(() if p.device else _module_ratings(p))
-
-
-def _filter_resistances(p: Drive) -> tuple[float, float]:
-    """The load and the series resistance that f_c and Q are for."""
-    R_L = _link_voltage(p) ** 2 / p.P
-    return R_L, R_L / 100 if p.R_F is None else p.R_F
-
-
-def _filter_of(p: Drive) -> tuple[float, float, float]:
-    """L, C and R_F: as they are set, or the catalogue's, or from f_c and Q. They are NaN where no filter has that Q."""
-    L, C, (R_L, R_F) = p.L, p.C, _filter_resistances(p)
-    if p.choke and L is None:
-        L = p.choke.L * (p.choke_series / p.choke_parallel)
-    if C is None and not isinstance(p.capacitor, str):
-        C = p.capacitor.C * p.n_parallel / p.n_series
-    if L is None or C is None:
-        sized_L, sized_C = filter_values(p.f_c, p.Q, R_L, R_F)
-        L, C = sized_L if L is None else L, sized_C if C is None else C
-    if p.choke and p.R_F is None:
-        R_F = given_or(p.choke.R * (p.choke_series / p.choke_parallel), R_F)
-    return L, C, R_F
-
-
-def check_filter(p: Drive, parts: Parts, found: Batch) -> None:
-    found.refuse(np.isnan(parts.L + parts.bank.C), no_such_filter, p.Q, *_filter_resistances(p))
-
-
-def parts_of(p: Drive) -> Parts:
-    V_DC, (L, C, R_F) = _link_voltage(p), _filter_of(p)
-    bridges, rated = 1 if p.front_end == "6-pulse" else 2, rated_command(p)
-    I_out = rated.current(V_DC)
-    drawn = 3 * I_out**2 * rated.load.impedance(rated.f_out).real / V_DC
-    R_source = R_F + 6 * bridges * p.f_line * p.L_ac
-    v_rated = 3 * math.sqrt(2) / math.pi * p.V_LL / (1 + R_source * drawn / V_DC)
-    device = p.device or generic_igbt(*(each.flat[0].item() for each in _module_ratings(p)))
-    bank = bank_of(p, p.capacitor, C if isinstance(p.capacitor, str) else p.C, p.V_R)
-    return Parts(L, R_F, bank, device, bridges, rated, np.maximum(p.P / V_DC, drawn), v_rated)
-
-
-def _coils(p: Drive, parts: Parts) -> list[chain.Coils]:
-    """R_F is the resistance of all of them. Each generic one is made to carry it alone."""
-    coils, I_dc, (has_choke, has_reactors) = [], parts.I_dc, map(np.all, _has_coils(p))
+def _resistance(p: Drive) -> Values:
+    """Of the choke and the reactors that conduct. With neither, the choke's stands for the supply's own."""
+    _, R_choke = filter_resistances(p)
     if p.choke:
-        choke = p.choke if p.cost_choke is None else replace(p.choke, price=p.cost_choke)
-        coils.append(chain.Coils("choke", choke, p.choke_series * p.choke_parallel))
-    elif has_choke:
-        choke = generic_choke(parts.L, parts.R_F, CREST * I_dc, I_dc, p.cost_choke)
-        coils.append(chain.Coils("choke", choke, generic=True))
-    if has_reactors:
-        reactor = generic_choke(p.L_ac, parts.R_F / (2 * parts.bridges), CREST * I_dc, I_dc * math.sqrt(2 / 3))
-        coils.append(chain.Coils("AC reactor", reactor, 3 * parts.bridges, generic=True))
-    return coils
+        R_choke = given_or(p.choke.R * (p.choke_series / p.choke_parallel), R_choke)
+    has_only_reactors = (inductance_of(p) == 0) & (p.L_ac > 0)
+    return np.where(has_only_reactors, 0.0, R_choke) + 2 * bridges_of(p) * reactor_resistance(p)
 
 
-@lru_cache(maxsize=256)
-def _module(device: Device, bridges: int, price: float | None) -> tuple[chain.Switches, chain.Rectifiers]:
-    V, I = device.V_rated, device.I_rated  # noqa: E741
-    return (
-        chain.Switches("switch", device, 6, shared.price(price, cost.igbt(V, I))),
-        chain.Rectifiers("rectifier", V, I, 6 * bridges, cost.rectifier(I)),
-    )
-
-
-def hardware_of(p: Drive, parts: Parts) -> chain.Hardware:
-    """Rectifier and inverter are one module, of three half bridges, on one heatsink."""
-    label = label_of(parts.bank) if isinstance(p.capacitor, str) else None
-    bank = chain.Capacitors("capacitor", parts.bank, p.coupling, p.life_law, p.B, p.capacitor_law, label)
-    cooling = cooling_of(p, p.heatsink, parts.device.R_cs / 3)
-    module = _module(parts.device, parts.bridges, p.cost_switch)
-    return chain.Hardware((bank,), tuple(_coils(p, parts)), module, cooling, p.cost_module)
-
-
-def circuit_of(p: Drive, parts: Parts, loading: float, speed: float = 1.0) -> Circuit:
-    """The circuit holds one ESR: the bank's at the carrier frequency, 10 K above ambient."""
-    bank, command = parts.bank, command_of(p, loading, speed)
-    esr = bank.can.esr_at(p.f_PWM, p.T_amb + 10) * bank.series / bank.parallel
-    filter_ = parts.L * p.L_scale, parts.R_F, bank.C * p.C_scale, esr
-    inverter = p.f_PWM, command.f_out, command.m, p.modulation == "svpwm"
-    return Circuit(p.V_LL, p.f_line, p.unbalance, p.L_ac, parts.bridges, *filter_, *inverter, *command.load)
+def pins_of(p: Drive, corners: Sequence[Settings]) -> dict[str, Values]:
+    rated = {"V_nominal": p.V_LL, "f_rated": rated_command(p).f_out}
+    pins = {name: value for name, value in rated.items() if getattr(p, name) is None} | _filter(p)
+    pins |= _ratings(p := replace(p, **pins), corners)  # type: ignore[arg-type]
+    return pins if p.R_F is not None else pins | {"R_F": _resistance(replace(p, **pins))}  # type: ignore[arg-type]

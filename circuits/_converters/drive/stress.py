@@ -9,12 +9,12 @@ from circuits._model.arrays import plain
 from circuits._model.batch import Batch
 from circuits.capacitors import FREQUENCIES
 
-from .load import highest_m
+from .load import command_of, supply_share
 from .parameters import Drive
-from .sizing import Parts, circuit_of
+from .parts import PHASE_SHARE, Parts, circuit_of
 from .solver import ANGLES, Solution, solve
 
-LINK_TOLERANCE = 0.005  # v/f corrects for a link voltage that is further than this from the rated
+LINK_TOLERANCE = 0.005  # v/f corrects for a link voltage that is further than this from what it expects
 _A_THIRD = (np.arange(ANGLES) < ANGLES / 3) * 1.0  # a rectifier conducts for a third of the line cycle
 
 
@@ -31,8 +31,9 @@ def solution_of(p: Drive, parts: Parts, found: Batch, loading: float, speed: flo
     if not isinstance(p.m, str):
         return solution
     excess = solution.summary.v_dc / parts.v_rated
-    is_off = (np.abs(excess - 1) > LINK_TOLERANCE) & (circuit.m < highest_m(p))
-    return _settled(solution.changed(is_off, np.minimum(circuit.m / excess, highest_m(p))), found)
+    m = command_of(p, loading, speed, excess).m
+    is_off = (np.abs(excess / supply_share(p) - 1) > LINK_TOLERANCE) & (m != circuit.m)
+    return _settled(solution.changed(is_off, m), found)
 
 
 def _aged_spectrum(parts: Parts, new: Solution, found: Batch) -> np.ndarray:
@@ -50,13 +51,13 @@ def stress_of(p: Drive, parts: Parts, solution: Solution, found: Batch) -> chain
     s, c = solution.summary, solution.circuit
     i_ripple = np.sqrt(np.maximum(s.i_choke_rms**2 - s.i_choke_mean**2, 0.0))
     f_ripple = np.divide(s.choke_slope_rms, 2 * math.pi * np.where(i_ripple > 1e-6 * s.i_choke_rms, i_ripple, math.inf))
-    i_phase, chokes = s.i_choke_rms * math.sqrt(2 / 3), p.choke_parallel if p.choke else 1
+    i_phase, chokes = s.i_choke_rms * PHASE_SHARE, p.choke_parallel if p.choke else 1
     conducted = np.multiply.outer(s.i_choke_mean, _A_THIRD), np.multiply.outer(s.i_choke_rms, _A_THIRD)
     return chain.Stress(
         {
             "capacitor": chain.Ripple(s.v_dc, s.v_max, solution.bands, _aged_spectrum(parts, solution, found)),
-            "choke": chain.Winding(s.i_choke_rms / chokes, i_ripple / chokes, plain(f_ripple)),
-            "AC reactor": chain.Winding(i_phase, i_phase, c.f_line),
+            "choke": chain.Winding(s.i_choke_rms / chokes, i_ripple / chokes, plain(f_ripple), s.i_choke_peak / chokes),
+            "AC reactor": chain.Winding(i_phase, i_phase, c.f_line, s.i_choke_peak),
             "switch": chain.Switching(s.v_dc, s.v_max, s.i_out_peak, 1 / c.f_out, solution.duty),
             "rectifier": chain.Conduction(s.v_max / parts.bridges, 1 / c.f_line, *conducted),
         },

@@ -1,7 +1,10 @@
 """The 100 kW inverters of Kwak et al. (2021): 3 legs, 3 legs on a split capacitor, and 4 legs."""
 
+import math
+
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
+from circuits._sizing.corners import for_the_worst
 
 from .parameters import Legs
 
@@ -29,4 +32,5 @@ MODEL = Model(
         shared.LIFE,
         *shared.SERVICE,
     ],
+    _pins=for_the_worst(lambda p: {"I_choke": p.P / (math.sqrt(3) * p.V_LL)}),
 )

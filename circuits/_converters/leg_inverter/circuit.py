@@ -3,6 +3,7 @@
 import math
 
 from circuits._converters.common.solved import IDLE_LOAD, Solved, solved
+from circuits._sizing.declarations import pinned
 
 from .parameters import Legs
 
@@ -27,10 +28,6 @@ _NEUTRALS = {
 INDUCTOR_LOSS = 20.0  # W of each at the rated current; an assumption
 
 
-def rated_current(p: Legs) -> float:
-    return p.P / (math.sqrt(3) * p.V_LL)
-
-
 def highest_index(p: Legs) -> float:
     """A neutral on the link's midpoint allows no third harmonic in the references."""
     return 1.0 if p.topology == "split-capacitor" else 2 / math.sqrt(3)
@@ -46,6 +43,6 @@ def solution_of(p: Legs, load: float = 1.0) -> Solved:
     load, is_split = max(load, IDLE_LOAD), p.topology == "split-capacitor"
     R, C = p.V_LL**2 / (p.P * load), p.C * p.n_parallel / p.n_series / (1 + is_split)
     references = {"f": p.f_out, "m": min(needed_index(p, load), 2 / math.sqrt(3)), "third": 0 if is_split else 1 / 6}
-    filter_ = {"L": p.L, "L_n": p.L_n, "C_f": p.C_f, "R_L": min(INDUCTOR_LOSS / rated_current(p) ** 2, R * load / 100)}
+    filter_ = {"L": p.L, "L_n": p.L_n, "C_f": p.C_f, "R_L": min(INDUCTOR_LOSS / pinned(p.I_choke) ** 2, R * load / 100)}
     loads = {"R": R, "R_a": R / max(1 - p.unbalance, IDLE_LOAD / 100), "I": load * p.P / p.V_dc}
     return solved(_COMMON + _NEUTRALS[p.topology], V=p.V_dc, C=C, f_PWM=p.f_PWM, **references, **filter_, **loads)

@@ -18,7 +18,7 @@ from circuits.magnetics import Choke, toroid_price
 from circuits.semiconductors import Device
 from circuits.thermal import Foster, Heatsink
 
-from .circuit import INDUCTOR_LOSS, highest_index, needed_index, rated_current, solution_of
+from .circuit import INDUCTOR_LOSS, highest_index, needed_index, solution_of
 from .parameters import TOPOLOGIES, Legs
 from .redundancy import device_of, rate_laws, system_rate
 
@@ -47,9 +47,10 @@ def _capacitors(p: Legs) -> tuple[chain.Capacitors, ...]:
 
 
 def _coil(p: Legs, name: str, L: float, quantity: int) -> chain.Coils:
-    I_rms = rated_current(p)
+    I_rms = shared.pinned(p.I_choke)
     price = shared.price(p.cost_choke, toroid_price(L, I_rms, INDUCTOR_LOSS, A_L, A_E, TURN))
-    return chain.Coils(name, Choke("generic toroid", L, INDUCTOR_LOSS / I_rms**2, I_rms, price), quantity, generic=True)
+    toroid = Choke("generic toroid", L, INDUCTOR_LOSS / I_rms**2, I_rms, price)
+    return chain.Coils(name, toroid, quantity, generic=True, advisory=True)
 
 
 def _hardware(p: Legs) -> chain.Hardware:

@@ -44,6 +44,7 @@ class Legs(shared.Chained):
     V_R_f: float = number(550, "V", 100, 2000, "Its rated AC voltage")
     L: float = number(660e-6, "H", 1e-6, 0.1, "Filter inductor in each phase")
     L_n: float = number(330e-6, "H", 1e-6, 0.1, "Neutral inductor of the fourth leg")
+    I_choke: float | None = shared.choke_current()
     quality: str = shared.quality("commercial")
     environment: str = shared.environment("GF")
     igbt_model: str = shared.igbt_model("both")

@@ -2,8 +2,9 @@
 
 from circuits._model import Findings, Model, Response
 from circuits._sizing import declarations as shared
+from circuits._sizing.corners import for_the_worst
 
-from .parameters import DIES, Wind
+from .parameters import DIES, Wind, ratings_needed
 
 
 def _evaluate(p: Wind, found: Findings) -> None:
@@ -35,4 +36,5 @@ MODEL = Model(
         shared.LIFE,
         *shared.SERVICE,
     ],
+    _pins=for_the_worst(ratings_needed),
 )

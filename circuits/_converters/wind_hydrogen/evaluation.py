@@ -10,24 +10,25 @@ from circuits._converters.common.papers import papers_can, switch_laws
 from circuits._converters.common.solved import Solved
 from circuits._model import Findings, Infeasible
 from circuits._sizing import declarations as shared
+from circuits._sizing.declarations import pinned
 from circuits._sizing.families import cooling_of, fixed_speed, generic_choke, label_of, service_of
 from circuits.capacitors import Bank
 from circuits.semiconductors import Device, generic_igbt
 
 from .circuit import RECTIFIER, modulation_index, solution_of
-from .parameters import DIES, Wind
+from .parameters import DIES, PAPER_V_RATED, Wind
 from .transient import Transient, chart_of
 
 R_JC, R_CS = (0.25, 0.46), 0.05  # K/W of the 150 A switch and diode, and of a case
-INDUCTOR_RATE, PAPER_V_RATED = 0.0105, 600
+INDUCTOR_RATE = 0.0105
 # Table 2: junction temperatures, and the voltage stresses that its π_S of 0.078 and 0.113 mean.
 PAPER_T_J = {"buck switch": 63.25, "buck diode": 93.60, "rectifier switch": 85.43, "rectifier diode": 108.34}
 PAPER_STRESS = {"buck ": 0.078 ** (1 / 2.43), "rectifier ": 0.113 ** (1 / 2.43)}
 
 
 def _device(p: Wind) -> Device:
-    V_rated = p.V_rated or (PAPER_V_RATED if p.V_dc <= PAPER_V_RATED else 1200)
-    return p.device or generic_igbt(V_rated, p.I_rated, (R_JC[0] * 150 / p.I_rated, R_JC[1] * 150 / p.I_rated))
+    R_jc = R_JC[0] * 150 / p.I_rated, R_JC[1] * 150 / p.I_rated
+    return p.device or generic_igbt(pinned(p.V_rated), p.I_rated, R_jc)
 
 
 def _sink(p: Wind) -> thermal.Heatsink | float:
@@ -40,26 +41,23 @@ def _sink(p: Wind) -> thermal.Heatsink | float:
     )
 
 
-def _capacitor(p: Wind, name: str, C: float, V: float, esr_scale: float, price: float | None) -> chain.Capacitors:
-    can = papers_can(C, V / p.capacitor_stress, p.T_rated, esr_scale)
+def _capacitor(p: Wind, name: str, C: float, V_R: float, esr_scale: float, price: float | None) -> chain.Capacitors:
+    can = papers_can(C, V_R, p.T_rated, esr_scale)
     bank = Bank(replace(can, price=shared.price(price, can.price)))
     return chain.Capacitors(name, bank, label=label_of(bank), advisory=True)
 
 
 def _hardware(p: Wind) -> chain.Hardware:
-    device, I_out, R_cs = (
-        _device(p),
-        p.P / p.V_out,
-        p.device.R_cs if p.device and (p.device.R_cs or p.R_cs == 0) else R_CS,
-    )
+    device, choke = _device(p), generic_choke(p.L, 0.0, pinned(p.I_choke_peak), pinned(p.I_choke), p.cost_choke)
+    R_cs = p.device.R_cs if p.device and (p.device.R_cs or p.R_cs == 0) else R_CS
     price = shared.price(p.cost_switch, cost.igbt(device.V_rated, device.I_rated))
     buck, rectifier = chain.Case("buck", R_cs), chain.Case("rectifier", R_cs / 3)
     return chain.Hardware(
         (
-            _capacitor(p, "link capacitor", p.C_1, p.V_dc, 1.0, p.cost_capacitor),
-            _capacitor(p, "output capacitor", p.C_2, p.V_out, p.esr_scale, None),
+            _capacitor(p, "link capacitor", p.C_1, pinned(p.V_R_1), 1.0, p.cost_capacitor),
+            _capacitor(p, "output capacitor", p.C_2, pinned(p.V_R_2), p.esr_scale, None),
         ),
-        (chain.Coils("inductor", generic_choke(p.L, 0.0, 1.2 * I_out, I_out, p.cost_choke), generic=True),),
+        (chain.Coils("inductor", choke, generic=True),),
         (
             chain.Switches("buck switch", device, 1, price, dies="switch", case=buck, role="switch"),
             chain.Switches("buck diode", device, 1, price, dies="diode", case=buck, role="switch"),
@@ -80,11 +78,14 @@ def _rate_laws(p: Wind) -> dict[str, chain.RateLaw]:
     if device.synchronous:  # a second MOSFET stands where the diode was
         laws["buck diode"] = chain.RateLaw(1, lambda T: handbook.mosfet(T["buck diode"], device.P_rated, *factors))
 
-    def can(C: float) -> chain.RateLaw:
-        rated = p.capacitor_stress, C, p.capacitor_law, p.T_rated, *factors
+    def can(C: float, stress: float) -> chain.RateLaw:
+        rated = stress, C, p.capacitor_law, p.T_rated, *factors
         return chain.RateLaw(1, lambda T: handbook.capacitor(T["ambient"], *rated))
 
-    passives = {"link capacitor": can(p.C_1), "output capacitor": can(p.C_2)}
+    passives = {
+        "link capacitor": can(p.C_1, p.V_dc / pinned(p.V_R_1)),
+        "output capacitor": can(p.C_2, p.V_out / pinned(p.V_R_2)),
+    }
     return laws | passives | {"inductor": chain.RateLaw(1, lambda T: INDUCTOR_RATE)}
 
 
@@ -115,7 +116,7 @@ def evaluate(p: Wind, found: Findings) -> None:
     found.buy(*hardware.bill)
     if m > 1 or p.V_out >= p.V_dc:
         raise Infeasible(f"V_dc must be above V_out, and at least {m * p.V_dc:.4g} V for the rectifier to keep control")
-    if not (p.V_rated or p.device) and p.V_dc > PAPER_V_RATED:
+    if p.V_rated == 1200 and not p.device and p.V_dc > PAPER_V_RATED:
         found.warnings.append("The link would overstress the paper's 600 V module, so a 1200 V module is used.")
     as_set, service = solution_of(p), fixed_speed(service_of(p, found, _rate_laws(p)), found)
     as_set.report(found, as_set.v("C1"), as_set.i("C1"), i_line=as_set.i("La"), i_out=as_set.i("L1"))

@@ -7,6 +7,7 @@ from circuits._model.parameters import choice, number
 from circuits._sizing import declarations as shared
 
 DIES = ("buck switch", "buck diode", "rectifier switch", "rectifier diode")
+PAPER_V_RATED = 600
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,13 @@ class Wind(shared.Chained):
     C_1: float = number(470e-6, "F", 1e-6, 1, "Link capacitor")
     C_2: float = number(750e-6, "F", 1e-6, 1, "Output capacitor")
     esr_scale: float = number(0.25, "", 0.01, 20, "Its ESR over the generic family's (an assumption)")
-    capacitor_stress: float = number(0.8, "", 0.2, 1, "Applied over rated voltage of both capacitors")
+    capacitor_stress: float = number(0.8, "", 0.2, 1, "Applied over rated voltage of both capacitors", sizes=True)
+    V_R_1: float | None = number(None, "V", 5, 7500, "The link capacitor's rating; unset, by capacitor_stress")
+    V_R_2: float | None = number(None, "V", 5, 7500, "The output capacitor's")
     T_rated: float = number(125, "°C", 65, 150, "Rated temperature of the capacitors")
     L: float = number(0.45e-3, "H", 1e-6, 0.1, "Buck inductor")
+    I_choke: float | None = shared.choke_current()
+    I_choke_peak: float | None = shared.choke_peak()
     stresses: str = choice(
         "simulated", ["simulated", "paper"], "Rates from our temperatures and voltages, or from Table 2's"
     )
@@ -39,3 +44,10 @@ class Wind(shared.Chained):
     environment: str = shared.environment("GB")
     igbt_model: str = shared.igbt_model("mosfet")
     capacitor_law: str = shared.capacitor_law("paper")
+
+
+def ratings_needed(p: Wind) -> dict[str, float]:
+    cans = {"V_R_1": p.V_dc / p.capacitor_stress, "V_R_2": p.V_out / p.capacitor_stress}
+    module = {} if p.device else {"V_rated": PAPER_V_RATED if p.V_dc <= PAPER_V_RATED else 1200.0}
+    I_out, ripple = p.P / p.V_out, p.V_out * (1 - p.V_out / p.V_dc) / (p.L * p.f_PWM)
+    return {"I_choke": I_out, "I_choke_peak": max(1.2 * I_out, I_out + ripple / 2), **cans, **module}

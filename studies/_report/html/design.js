@@ -38,8 +38,9 @@ function showDetails(data, row) {
 
 // Quoted so that a POSIX shell takes each word as it is. Double quotes also serve on Windows.
 function commandOf(data, row) {
-  const quoted = (word) => (/^[\w@+=:./-]+$/.test(word) ? word : /["$`\\!%]/.test(word) ? `'${word.replaceAll("'", "'\\''")}'` : `"${word}"`);
-  const settings = data.factors.flatMap((column) => ["--set", `${column.name}=${exactly(column, row)}`]);
+  const quoted = (word) => (/^[\w@+=:,./-]+$/.test(word) ? word : /["$`\\!%]/.test(word) ? `'${word.replaceAll("'", "'\\''")}'` : `"${word}"`);
+  const pins = data.pinned.filter((column) => !Number.isNaN(column.values[row]));
+  const settings = [...data.factors, ...pins].flatMap((column) => ["--set", `${column.name}=${exactly(column, row)}`]);
   return [...data.command, ...settings].map(quoted).join(" ");
 }
 

@@ -21,11 +21,12 @@ function sentenceOf(data, state) {
   const { design: row, front } = state, set = state.requirements.filter((each) => !Number.isNaN(each.bound));
   if (row === null) return `No trial meets these requirements.${nearestMiss(data, set)}`;
   const results = [...new Set([...data.objectives, ...set].map((each) => each.column))].filter((column) => !column.factor);
-  const byHand = front.includes(row) ? `You picked it from the ${front.length} designs on the front` : "You picked it, though a design on the front is better";
-  const byRule = front.length > 1 ? `Of the ${front.length} designs on the front, it is the one with the ${state.rule.text}` : "No other that qualifies is as good";
+  const byHand = front.includes(row) ? `You picked it from the ${front.length} best designs that qualify` : "You picked it, though a design on the front is better";
+  const byRule = front.length > 1 ? `Of the ${front.length} best designs that qualify, it is the one with the ${state.rule.text}` : "No other that qualifies is as good";
   const words = (columns) => listed(columns.map((column) => stated(column, row)));
   const how = (state.isPicked ? byHand : byRule).replace("one with the best ", "best ");
-  return `Build ${words(data.factors)}.${results.length ? ` It gives ${words(results)}.` : ""} ${how}.`;
+  const filter = ["L", "C"].map(data.column).filter((column) => data.command && column && !column.factor);
+  return `Build ${words(data.factors)}${filter.length ? `, which makes ${words(filter)}` : ""}.${results.length ? ` It gives ${words(results)}.` : ""} ${how}.`;
 }
 
 function explore(data) {

@@ -13,7 +13,7 @@ async function unpack(text) {
     return new (bytes === 8 ? Float64Array : Float32Array)(joined.buffer);
   }
 
-  for (const column of data.columns) column.values = numbers(column);
+  for (const column of [...data.columns, ...data.pinned]) column.values = numbers(column);
   for (const line of data.bill) for (const key of ["part", "quantity", "price"]) line[key] = numbers(line[key]);
   data.trial = numbers(data.trial);
   data.column = (name) => data.columns.find((column) => column.name === name);

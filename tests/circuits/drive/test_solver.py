@@ -1,5 +1,6 @@
 import math
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from hypothesis import strategies as st
 import circuits
 from circuits._converters.drive import solver
 from circuits._converters.drive.parameters import Drive
-from circuits._converters.drive.sizing import circuit_of, parts_of
+from circuits._converters.drive.parts import circuit_of, parts_of
+from circuits._converters.drive.sizing import pins_of
 from validation import drives as ngspice
 
 TOLERANCE = {"v_dc": 0.002, "v_ripple_pp": 0.05, "i_cap_rms": 0.01, "i_choke_rms": 0.01, "i_out_rms": 0.01}
@@ -25,6 +27,7 @@ def solve(c, *wanted):
 
 def circuit(**settings):
     p = Drive(**{name: circuits.model("drive").parameter(name).check(x) for name, x in (PLAIN | settings).items()})
+    p = replace(p, **pins_of(p, ()))
     return circuit_of(p, parts_of(p), 1.0)
 
 

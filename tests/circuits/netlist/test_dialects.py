@@ -127,7 +127,7 @@ def test_a_parameter_is_set_as_in_spice_or_as_in_a_study_in_any_case(text):
         ({"f": "0.2M"}, "M is milli"),
         ({"f": "3 mF"}, "where Hz is needed"),
         ({"dutty": 1}, "did you mean 'duty'"),
-        ({"C1": 1}, "is an element, not a parameter"),
+        ({"S1": 1}, "S1 has no one value to set"),
         ({"C2.V_R": 50}, "did you mean 'C1'"),
         ({"C1.V_RR": 50}, "did you mean 'V_R'"),
         ({"L1.V_R": 50}, "line 7: L1 is another kind"),

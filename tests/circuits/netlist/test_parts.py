@@ -76,9 +76,10 @@ def test_a_sine_heats_a_bank_as_its_esr_says():
     assert [(item.quantity, item.unit_price) for item in run.bill] == [(8, can.price)]
 
 
-def test_a_catalogue_part_sets_the_capacitance(write):
-    found = simulate(write("a.cir", SINE), **{"C1.capacitor": "GEN-E450-2200", "C1.n_parallel": 2}).responses
-    assert found["v_C1_pp"] == pytest.approx(20 * math.sqrt(2) / (math.tau * 1e3 * 4.4e-3), rel=0.002)
+def test_a_catalogue_part_sets_the_capacitance_and_the_esr(write):
+    run = simulate(write("a.cir", SINE), **{"C1.capacitor": "GEN-E450-2200", "C1.n_parallel": 2})
+    impedance = math.hypot(1 / (math.tau * 1e3 * 4.4e-3), run.parameters["C1.capacitor"].esr_at(1e3, 50) / 2)
+    assert run.responses["v_C1_pp"] == pytest.approx(20 * math.sqrt(2) * impedance, rel=0.002)
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,14 @@ def test_the_drive_example_ends_in_a_design_that_an_engineer_would_build():
     chosen, front = result.chosen, result.search.front
     assert 1e-3 <= chosen["C"] <= 3e-3
     assert 2e3 <= chosen["f_PWM"] <= 16e3
-    assert 10 <= chosen["service_life"] / 8760 <= 11
+    assert 10 <= chosen["service_life_worst"] / 8760 <= 11
     assert front["service_life"].max() > 2 * front["service_life"].min()
     assert "The service life is limited by the" in " ".join(result.answer)
     assert not any("end of the range" in warning for warning in result.warnings)
+
+
+def test_a_better_efficiency_is_priced_by_the_loss_that_it_saves(write):
+    model = write("m.py", "def f(x):\n    return {'cost': 10 + x, 'efficiency': 1 - 0.032 / (1 + x)}")
+    goal = {"maximize": "efficiency", "minimize": "cost", "choose": {"minimize": "cost"}}
+    result = studies.run_study({"model": f"{model}:f", "factors": {"x": [0, 0.1, 0.25, 1]}, "optimize": goal})
+    assert "At least 10 % less loss, with efficiency = 0.9744, adds 0.25 (+2.5 %) to the cost." in result.answer

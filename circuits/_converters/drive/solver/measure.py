@@ -20,7 +20,7 @@ def summary(lengths: np.ndarray, samples: np.ndarray, phases_differ: bool) -> tu
     """The first fields of a Summary, in order."""
     time = v = cap = choke = choke_mean = choke_slope = out = supply = load = out_peak = 0.0
     v_min = torque_min = choke_min = math.inf
-    v_max = torque_max = -math.inf
+    v_max = torque_max = choke_max = -math.inf
     for row, h in enumerate(lengths):
         link, i_L = signal(samples, row, V_LINK), signal(samples, row, I_CHOKE)
         time += h
@@ -30,6 +30,7 @@ def summary(lengths: np.ndarray, samples: np.ndarray, phases_differ: bool) -> tu
         choke_mean += h * mean(i_L)
         choke_slope += (samples[row, 2, I_CHOKE] - samples[row, 0, I_CHOKE]) ** 2 / max(h, 1e-12)
         choke_min = min(choke_min, samples[row, 2, I_CHOKE])
+        choke_max = max(choke_max, samples[row, 1, I_CHOKE], samples[row, 2, I_CHOKE])
         alpha, beta = mean_square(signal(samples, row, I_ALPHA)), mean_square(signal(samples, row, I_BETA))
         out += h * (alpha if phases_differ else (alpha + beta) / 2)
         supply += h * mean(signal(samples, row, P_SUPPLY))
@@ -41,7 +42,8 @@ def summary(lengths: np.ndarray, samples: np.ndarray, phases_differ: bool) -> tu
             out_peak = max(out_peak, abs(i))
     rms = math.sqrt(cap / time), math.sqrt(choke / time), math.sqrt(out / time)
     in_choke = choke_mean / time, choke_min, math.sqrt(choke_slope / time)
-    return v / time, v_min, v_max, *rms, *in_choke, out_peak, supply / time, load / time, torque_max - torque_min
+    powers = supply / time, load / time
+    return v / time, v_min, v_max, *rms, *in_choke, out_peak, *powers, torque_max - torque_min, choke_max
 
 
 @compiled

@@ -34,6 +34,7 @@ class Summary(NamedTuple):
     p_supply: float
     p_load: float
     torque_pp: float  # N·m for each pole pair
+    i_choke_peak: float
     thd_line: float  # of the worst phase
     power_factor: float
     i_line_rms: float  # of the largest phase

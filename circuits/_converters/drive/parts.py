@@ -1,0 +1,125 @@
+"""The drive's parts and its circuit, from parameters that leave nothing open."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from circuits import chain, cost
+from circuits._model.arrays import Values, plain
+from circuits._model.batch import Batch
+from circuits._sizing import declarations as shared
+from circuits._sizing.declarations import pinned
+from circuits._sizing.families import bank_of, cooling_of, generic_choke, label_of
+from circuits.capacitors import Bank
+from circuits.magnetics import no_such_filter, winding_resistance
+from circuits.semiconductors import Device, generic_igbt
+
+from .load import LINK_PER_LINE_VOLT, Command, command_of, rated_command, rated_link, supply_share
+from .parameters import Drive
+from .solver import Circuit
+
+PHASE_SHARE = math.sqrt(2 / 3)  # a phase's RMS current over the choke's
+
+
+class Parts(NamedTuple):
+    L: float
+    R_F: float
+    bank: Bank
+    device: Device
+    bridges: int
+    rated: Command
+    I_dc: float  # the link current of the rated power, or what the load draws at its rated point if that is more
+    v_rated: float  # the link's voltage at the rated point, behind a stiff choke
+
+
+def bridges_of(p: Drive) -> int:
+    return 1 if p.front_end == "6-pulse" else 2
+
+
+def inductance_of(p: Drive) -> float:
+    """L, unless a part gives it."""
+    return p.choke.L * (p.choke_series / p.choke_parallel) if p.choke and p.L is None else pinned(p.L)
+
+
+def capacitance_of(p: Drive) -> float:
+    if p.C is None and not isinstance(p.capacitor, str):
+        return p.capacitor.C * p.n_parallel / p.n_series
+    return pinned(p.C)
+
+
+def filter_resistances(p: Drive) -> tuple[float, float]:
+    """The load and the series resistance that f_c and Q are for."""
+    R_L = rated_link(p) ** 2 / p.P
+    return R_L, R_L / 100 if p.R_F is None else p.R_F
+
+
+def reactor_resistance(p: Drive) -> float:
+    """Of one, by its size."""
+    return winding_resistance(p.L_ac, pinned(p.I_choke_peak), PHASE_SHARE * pinned(p.I_choke))
+
+
+def hardware_kind(p: Drive) -> tuple[Values, ...]:
+    """What the designs of a batch must share, beside their choices by name."""
+    return inductance_of(p) > 0, p.L_ac > 0, *(() if p.device else (pinned(p.V_rated), pinned(p.I_rated)))
+
+
+def check_filter(p: Drive, parts: Parts, found: Batch) -> None:
+    R_L, R_F = filter_resistances(p)
+    found.refuse(np.isnan(parts.L + parts.bank.C), no_such_filter, p.Q, R_L, np.where(np.isnan(R_F), R_L / 100, R_F))
+
+
+def parts_of(p: Drive) -> Parts:
+    V_DC, R_F, bridges, rated = rated_link(p), pinned(p.R_F), bridges_of(p), rated_command(p)
+    drawn, R_source = rated.power(V_DC) / V_DC, R_F + 6 * bridges * p.f_line * p.L_ac
+    v_rated = 3 * math.sqrt(2) / math.pi * V_DC / LINK_PER_LINE_VOLT / (1 + R_source * drawn / V_DC)
+    device = p.device or generic_igbt(*(np.ravel(pinned(each))[0].item() for each in (p.V_rated, p.I_rated)))
+    bank = bank_of(p, p.capacitor, p.C, p.V_R)
+    return Parts(inductance_of(p), R_F, bank, device, bridges, rated, np.maximum(p.P / V_DC, drawn), v_rated)
+
+
+def _coils(p: Drive, parts: Parts) -> list[chain.Coils]:
+    """R_F is the resistance of the choke, and of the two reactors that conduct in each bridge."""
+    I_rms, I_peak, conducting = pinned(p.I_choke), pinned(p.I_choke_peak), 2 * parts.bridges
+    has_choke, has_reactors = np.all(parts.L > 0), np.all(p.L_ac > 0)
+    R_reactor = plain(np.minimum(reactor_resistance(p) if has_choke else math.inf, parts.R_F / conducting))
+    coils = []
+    if p.choke:
+        choke = p.choke if p.cost_choke is None else replace(p.choke, price=p.cost_choke)
+        coils.append(chain.Coils("choke", choke, p.choke_series * p.choke_parallel))
+    elif has_choke:
+        choke = generic_choke(parts.L, parts.R_F - conducting * R_reactor, I_peak, I_rms, p.cost_choke)
+        coils.append(chain.Coils("choke", choke, generic=True))
+    if has_reactors:
+        reactor = generic_choke(p.L_ac, R_reactor, I_peak, PHASE_SHARE * I_rms)
+        coils.append(chain.Coils("AC reactor", reactor, 3 * parts.bridges, generic=True))
+    return coils
+
+
+@lru_cache(maxsize=256)
+def _module(device: Device, bridges: int, price: float | None) -> tuple[chain.Switches, chain.Rectifiers]:
+    V, I = device.V_rated, device.I_rated  # noqa: E741
+    return (
+        chain.Switches("switch", device, 6, shared.price(price, cost.igbt(V, I))),
+        chain.Rectifiers("rectifier", V, I, 6 * bridges, cost.rectifier(I)),
+    )
+
+
+def hardware_of(p: Drive, parts: Parts) -> chain.Hardware:
+    """Rectifier and inverter are one module, of three half bridges, on one heatsink."""
+    label = label_of(parts.bank) if isinstance(p.capacitor, str) else None
+    bank = chain.Capacitors("capacitor", parts.bank, p.coupling, p.life_law, p.B, p.capacitor_law, label)
+    cooling = cooling_of(p, p.heatsink, parts.device.R_cs / 3)
+    module = _module(parts.device, parts.bridges, p.cost_switch)
+    return chain.Hardware((bank,), tuple(_coils(p, parts)), module, cooling, p.cost_module)
+
+
+def circuit_of(p: Drive, parts: Parts, loading: float, speed: float = 1.0) -> Circuit:
+    """The circuit holds one ESR: the bank's at the carrier frequency, 10 K above ambient."""
+    bank, command = parts.bank, command_of(p, loading, speed, supply_share(p))
+    esr = bank.can.esr_at(p.f_PWM, p.T_amb + 10) * bank.series / bank.parallel
+    filter_ = parts.L * p.L_scale, parts.R_F, bank.C * p.C_scale, esr
+    inverter = p.f_PWM, command.f_out, command.m, p.modulation == "svpwm"
+    return Circuit(p.V_LL, p.f_line, p.unbalance, p.L_ac, parts.bridges, *filter_, *inverter, *command.load)

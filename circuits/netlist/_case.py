@@ -1,0 +1,80 @@
+"""A netlist's hardware as a model holds it, and one run on that hardware."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from circuits._model import Findings, Infeasible, Sized
+from circuits._model.model import Settings
+from circuits._model.parameters import Parameter
+from circuits.chain import Job
+from circuits.regulation import Loop
+
+from ._operating import Operation
+from ._point import Point, show
+from ._sizing import Built, build, first_guess
+
+_NOTHING = "The netlist has no capacitor, inductor or measure to report. Add a line such as `.meas tran v rms v(out)`."
+
+
+@dataclass(frozen=True, eq=False)
+class Hardware(Sized):
+    """Where the nominal point has no solution, nothing is built, and every run ends for that reason."""
+
+    p: Point
+    built: Built | Infeasible | ArithmeticError
+
+    def value(self, parameter: Parameter) -> object:
+        key, formulas = parameter.name.lower(), self.p.binding.formulas
+        if isinstance(self.built, Built) and (formulas.is_parameter(key) or key in formulas.levels):
+            return self.built.design.value(key)
+        return super().value(parameter)
+
+
+def _pins(built: Built) -> Iterator[tuple[str, object]]:
+    """A capacitor or a winding that a formula works out from the supply or the load is pinned too."""
+    design, formulas = built.design, built.design.p.binding.formulas
+    for each in formulas.computed:
+        if each.key not in design.chosen and formulas.inputs(each.key, design.nominal.given) - formulas.of_stores:
+            key = next(filter(formulas.is_parameter, formulas.followers[each.key]), None)
+            if key:
+                yield formulas.circuit.definitions[key].name, design.value(key)
+            elif not (each.owner or formulas.is_parameter(each.key)):
+                yield each.name, design.level(each.key)
+    for element, pins in built.pins.items():
+        yield from ((f"{element.name}.{key}", value) for key, value in pins.items())
+
+
+def hardware_of(
+    choices: Settings, corners: Sequence[Settings], p: Point, at_corners: Sequence[Point], loops: Sequence[Loop]
+) -> Hardware:
+    try:
+        built = build(p, at_corners, loops)
+    except (Infeasible, ArithmeticError) as error:
+        return Hardware(choices, {}, corners, p, error)
+    return Hardware(choices, dict(_pins(built)), corners, p, built)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Its run fills in the `values` of the netlist's own parameters, by their keys, and what is `measured`."""
+
+    hardware: Hardware
+    p: Point
+    values: dict[str, float] = field(default_factory=dict)
+    measured: dict[str, float] = field(default_factory=dict)
+
+
+def evaluate(case: Case, found: Findings) -> Job | None:
+    built, p, binding = case.hardware.built, case.p, case.p.binding
+    found.warnings += binding.circuit.notes
+    found.warn(not (binding.on_chain or binding.circuit.measures), _NOTHING)
+    if not isinstance(built, Built):
+        case.values.update({**first_guess(case.hardware.p, ()).nominal.values, **case.hardware.p.own, **p.own})
+        raise built
+    case.values.update({**built.design.chosen, **built.design.nominal.values, **p.own})
+    solution = built.design.solve(p, built.nominal.regulated)
+    case.values.update({**solution.values, **{name.lower(): value for name, value in solution.regulated.items()}})
+    case.measured.update(solution.measured)
+    found.warnings += built.notes
+    show(binding, solution, found)
+    return Operation(built, p, solution, found).job() if binding.on_chain else None

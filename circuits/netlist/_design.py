@@ -1,0 +1,182 @@
+"""A netlist's circuit as it is built, solved under any conditions. None of them changes a capacitor or a winding."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from circuits._engine import Trace, frequencies_of
+from circuits._sizing.families import bank_of
+from circuits._spice import RSER, Element, at
+from circuits.capacitors import Capacitor
+from circuits.magnetics import Choke
+from circuits.regulation import Loop, regulate
+
+from . import _power as power
+from ._formulas import Followed
+from ._keys import OnCapacitor, OnInductor, OnLoad
+from ._point import Point, Solution, measures_of
+
+# Assumptions, for the ESR that the circuit sees: K above the ambient, and Hz where no source gives a frequency
+CAN_RISE, USUAL_RIPPLE = 10.0, 100e3
+
+
+class Flow(NamedTuple):
+    """By key: what an element's power counts as, and which are the load."""
+
+    roles: Mapping[str, str]
+    loads: set[str]
+    is_guessed: bool
+
+
+def given_roles(p: Point) -> dict[str, str]:
+    elements = (*p.binding.consumers, *p.binding.stores)
+    return {each.key: role for each in elements if (role := p.keys(OnLoad, each, each.kind in "rvi").role)}
+
+
+def flow_of(p: Point, watts: Mapping[str, float]) -> Flow:
+    circuit = p.binding.circuit
+    roles = power.inside_sources(circuit, watts) | given_roles(p)
+    named = power.named_loads(watts, roles)
+    return Flow(roles, named or power.guessed_loads(circuit, watts, roles), not named)
+
+
+def _sold_as(p: Point, store: Element) -> float | None:
+    """The value that a catalogue's part gives it."""
+    if store.kind == "c":
+        cans = p.keys(OnCapacitor, store)
+        return cans.capacitor.C * cans.n_parallel / cans.n_series if isinstance(cans.capacitor, Capacitor) else None
+    coils = p.keys(OnInductor, store)
+    return coils.choke.L * coils.choke_series / coils.choke_parallel if isinstance(coils.choke, Choke) else None
+
+
+def stated_resistance(p: Point, store: Element, values: Mapping[str, float]) -> float | None:
+    """A generic part states none. An ESR is taken at the fastest source's frequency."""
+    if store.kind == "l":
+        coils = p.keys(OnInductor, store)
+        return coils.choke.R * coils.choke_series / coils.choke_parallel if isinstance(coils.choke, Choke) else None
+    cans = p.keys(OnCapacitor, store)
+    if not isinstance(cans.capacitor, Capacitor):
+        return None if cans.esr is None else cans.esr * cans.esr_scale
+    f, T = max(frequencies_of(p.binding.circuit, values), default=USUAL_RIPPLE), p.whole.T_amb + p.whole.T_offset
+    return bank_of(cans, cans.capacitor, None, 0.0).can.esr_at(f, T + CAN_RISE) * cans.n_series / cans.n_parallel
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`parts` are the capacitors and inductors that are parts, each with the resistors that are drawn as its own.
+
+    Those are None while they are in doubt. `solutions` are kept by all that decides them.
+    """
+
+    p: Point
+    loops: Sequence[Loop]
+    parts: Mapping[Element, Sequence[Element] | None]
+    chosen: Mapping[str, float]  # the levels that a parameter or a part sets
+    nominal: Followed
+    solutions: dict[Hashable, Solution] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, p: Point, loops: Sequence[Loop], parts: Mapping[Element, Sequence[Element] | None]) -> "Design":
+        formulas = p.binding.formulas
+        given, chosen = formulas.split(p.own)
+        chosen |= {each.key: value for each in parts if (value := _sold_as(p, each))}
+        nominal = formulas.follow(given, chosen)
+        if nominal.faults:
+            raise ValueError(f"{p.binding.circuit.name}: {nominal.faults[0]}")
+        return cls(p, loops, parts, chosen, nominal)
+
+    def level(self, key: str) -> float:
+        """An element's, at the nominal point."""
+        if key in self.chosen:
+            return self.chosen[key]
+        return float(at(self.p.binding.formulas.levels[key], self.nominal.values))
+
+    def _held(self, changed: Mapping[str, float]) -> dict[str, float]:
+        """The stores keep their values, but for a tolerance on a parameter that is theirs alone."""
+        formulas = self.p.binding.formulas
+        held = {each.key: self.level(each.key) for each in formulas.stores}
+        if tolerances := {key: value for key, value in changed.items() if key in formulas.of_stores}:
+            varied = formulas.circuit.values({**self.nominal.given, **tolerances})
+            for key, value in held.items():
+                before, after = (float(at(formulas.levels[key], each)) for each in (self.nominal.values, varied))
+                held[key] = value * (after / before) if before else after
+        return held
+
+    def _resistances(self, p: Point, values: Mapping[str, float], levels: Mapping[str, float]) -> dict[str, float]:
+        """A part's own takes the place of those that are drawn for it, in their proportions."""
+        found, formulas = dict[str, float](), p.binding.formulas
+        for store, resistors in self.parts.items():
+            if resistors is None:
+                continue
+            drawn = {each.key: levels.get(each.key, at(formulas.levels[each.key], values)) for each in resistors}
+            whole, stated = sum(drawn.values()), stated_resistance(p, store, values)
+            if stated is not None:
+                shares = {key: ohms / whole for key, ohms in drawn.items()} if whole else {store.key + RSER: 1.0}
+                found |= {key: share * max(stated, 1e-9) for key, share in shares.items()}
+            elif store.kind == "c" and (scale := p.keys(OnCapacitor, store).esr_scale) != 1:
+                found |= {key: ohms * scale for key, ohms in drawn.items()}
+        return found
+
+    def _circuit(self, p: Point, own: Mapping[str, float]) -> tuple[Followed, dict[str, float], Followed]:
+        """The parameters as the circuit sees them, the elements' levels, and the parameters as measures see them."""
+        formulas, seen, levels = p.binding.formulas, self.nominal, dict(self.chosen)
+        if own:
+            changed, named = formulas.split(own)
+            levels = {key: value for key, value in levels.items() if not changed.keys() & formulas.followers[key]}
+            levels |= self._held(changed) | named
+            seen = formulas.follow({**self.nominal.given, **changed}, levels)
+        real = self._resistances(p, seen.values, levels)
+        for store in self.parts:
+            scale = p.keys(OnCapacitor, store).C_scale if store.kind == "c" else p.keys(OnInductor, store).L_scale
+            if scale != 1:
+                real[store.key] = scale * levels.get(store.key, self.level(store.key))
+        return seen, levels | real, formulas.follow(seen.given, levels | real) if real else seen
+
+    def _solution(self, p: Point, seen: Followed, levels: Mapping[str, float], actual: Followed) -> Solution:
+        circuit = p.binding.circuit
+        trace = p.binding.simulation.trace(seen.values, levels)
+        notes = [text for each in (self.nominal, seen, actual) for text in (*each.faults, *each.doubts)]
+        measured = measures_of(circuit, actual.values, trace)
+        return Solution(seen.values, levels, actual.values, trace, measured, notes, {})
+
+    def _regulated(self, p: Point, start: Mapping[str, float] | None) -> Solution:
+        def attempt(x: Mapping[str, float]) -> tuple[Mapping[str, float], Solution]:
+            try:
+                solution = self._solution(p, *self._circuit(p, {**p.own, **{key.lower(): x[key] for key in x}}))
+            except ValueError as error:  # such as a pulse that is longer than its period
+                raise ArithmeticError(str(error).rstrip(".")) from None
+            watts = power.watts_of(solution.trace, p.binding.consumers if holds_power else ())
+            p_out = sum(watts[key] for key in flow_of(p, watts).loads) if holds_power else math.nan
+            return {"p_out": p_out, **solution.measured}, solution
+
+        holds_power = p.binding.on_chain and any(loop.hold == "p_out" for loop in self.loops)
+        as_set = {loop.parameter: self.value(loop.parameter.lower()) for loop in self.loops}
+        regulated, solution = regulate(self.loops, attempt, start or as_set, bool(start))
+        return replace(solution, regulated=regulated)
+
+    def value(self, key: str) -> float:
+        """A `.param`'s or an element's, at the nominal point."""
+        return self.nominal.values[key] if self.p.binding.formulas.is_parameter(key) else self.level(key)
+
+    def solve(self, p: Point, start: Mapping[str, float] | None = None, keep: bool = False) -> Solution:
+        """`p.own` holds only what differs from the design. Loops begin at `start`, the solution of a like case."""
+        seen, levels, actual = self._circuit(p, p.own)
+        key = tuple(seen.values.values()), frozenset(levels.items())
+        if key in self.solutions:
+            return self.solutions[key]
+        solution = self._regulated(p, start) if self.loops else self._solution(p, seen, levels, actual)
+        if keep:
+            self.solutions[key] = solution
+        return solution
+
+    def aged(self, p: Point, solution: Solution, cans: Mapping[Element, Capacitor]) -> Trace:
+        """The capacitors' currents with these cans at the end of their life."""
+        levels = dict(solution.levels)
+        for store, can in cans.items():
+            esr, C = can.aged(1.0)
+            levels[store.key] = levels.get(store.key, self.level(store.key)) * float(C)
+            if stated_resistance(p, store, solution.values) is not None:
+                own = {store.key + RSER, *(each.key for each in self.parts[store] or ())}
+                levels |= {key: levels[key] * float(esr) for key in own & levels.keys()}
+        return p.binding.aged_simulation.trace(solution.values, levels)
