@@ -22,7 +22,7 @@ DOCS = Path(__file__).parent
 MODULES = "studies doe doe.plots doe.style doe.text optimize optimize.advice optimize.plots circuits"
 PIECES = (
     "capacitors chain cost current datasheet devices fault_tree handbook magnetics "
-    "mission netlist parameters semiconductors thermal wearout"
+    "mission netlist parameters regulation semiconductors thermal wearout"
 )
 
 

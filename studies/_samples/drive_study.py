@@ -6,6 +6,7 @@ result = studies.run_study(
     {
         "model": "drive",
         "fixed": {"load": "motor", "m": "v/f", "T_amb": 45},
+        "corners": {"low_line": {"V_LL": 187.2}, "high_line": {"V_LL": 228.8}},
         "factors": {
             "f_c": {"low": 60, "high": 180, "log": True},
             "Q": {"low": 2.4, "high": 5},
@@ -13,7 +14,16 @@ result = studies.run_study(
             "f_PWM": {"low": "2 kHz", "high": "16 kHz", "log": True},
             "heatsink": {"low": "0.15 K/W", "high": "0.9 K/W", "log": True},
         },
-        "design": {"kind": "latin-hypercube", "runs": 200},
+        "design": {
+            "kind": "full",
+            "factors": {
+                "f_c": {"low": 70, "high": 130},
+                "Q": {"low": 2.8, "high": 4.5},
+                "V_R": [400, 450],
+                "f_PWM": {"low": "3 kHz", "high": "8 kHz"},
+                "heatsink": {"low": "0.2 K/W", "high": "0.45 K/W"},
+            },
+        },
         "anova": {"responses": ["life", "cost"], "interactions": 2, "transform": {"life": "log"}},
         "optimize": {
             "maximize": ["service_life"],
@@ -23,7 +33,7 @@ result = studies.run_study(
                 "T_j_peak <= 125",
                 "thd_out <= 10 %",
                 "thd_line <= 48 %",
-                "V_R >= 400",
+                "voltage_stress <= 85 %",
                 "cost <= 180",
             ],
             "trials": 3000,
