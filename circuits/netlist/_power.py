@@ -55,9 +55,9 @@ def guessed_loads(circuit: Circuit, watts: Mapping[str, float], roles: Mapping[s
 
     passed = {key: taken for key, taken in large.items() if is_on_the_way(circuit.elements[key])}
     ends, most = large.keys() - passed.keys(), max(passed.values(), default=0.0)
-    if sum(large[key] for key in ends) > most / 2:
+    if sum(large[key] for key in ends) > sum(passed.values()):
         return ends
-    return {key for key, taken in passed.items() if taken > most / 2}
+    return ends | {key for key, taken in passed.items() if taken > most / 2}  # such as those of an RL load
 
 
 def lost(circuit: Circuit, watts: Mapping[str, float], elsewhere: Collection[str]) -> float:

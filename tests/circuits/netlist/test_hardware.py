@@ -147,6 +147,7 @@ def test_a_supplys_own_inductance_can_be_left_off_the_bill():
         ("L1 a b 1m\nR1 b c 2\nC1 c 0 1m\nV2 c 0 7", "V2", 0.7),
         ("C1 a 0 1m\nR1 a b 2\nL1 b c 1m\nR2 c 0 8", "R2", 0.8),
         ("C1 a 0 1m\nR1 a 0 5\nR2 a 0 10", "R1, R2", 1),
+        ("C1 a 0 1m\nR1 a 0 8\nR2 a b 10\nL2 b 0 1m\nR3 a c 10\nL3 c 0 1m", "R1, R2, R3", 1),
     ],
 )
 def test_the_load_is_guessed_and_named(text, load, efficiency):

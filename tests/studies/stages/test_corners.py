@@ -150,3 +150,17 @@ def test_a_bound_of_zero_can_hold_a_design_and_a_regulated_output_does_not():
     at_zero, regulated = Constraint("margin", ">=", 0), Constraint("v_out", ">", 11.95)
     assert holding(rows, rows.iloc[0], {"cost": 1}, [at_zero, regulated]) == [at_zero]
     assert holding(rows[20:], rows.iloc[20], {"cost": 1}, [at_zero]) == []
+
+
+@pytest.mark.parametrize("model", ["m.py:buck", "buck.cir"])
+def test_jobs_and_a_cluster_give_the_same_tables(study, model):
+    distributed = pytest.importorskip("distributed")
+    study |= {"model": model, "corners": {"low_line": {"Vin": 20}}}
+    study |= {"factors": {"f": [1e5, 2e5]}, "parts": "all"} if model == "buck.cir" else {}
+    alone = studies.run_study(study).runs
+    assert set(alone["status"]) == {"ok"}
+    pd.testing.assert_frame_equal(studies.run_study(study, jobs=2).runs, alone, check_exact=True)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 1}
+    with distributed.LocalCluster(**local) as cluster:
+        there = studies.run_study(study, cluster=cluster.scheduler_address).runs
+    pd.testing.assert_frame_equal(there, alone, check_exact=True)
