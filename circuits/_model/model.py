@@ -97,7 +97,7 @@ class Model:
     def _point_on(self, hardware: Sized, conditions: Settings) -> object:
         hardware = self._resized(hardware, conditions)
         values = {**hardware.choices, **hardware.pins, **conditions}
-        for name in conditions.keys() & {"C", "L"}:  # another value of the same part
+        for name in conditions.keys() & {"C", "L", "heatsink"}:  # another value of the same part
             scale, rated = self.parameter(name).scaled_by, hardware.value(self.parameter(name))
             if scale and isinstance(rated, float) and rated:
                 values |= {name: rated, scale: values.get(scale, 1.0) * conditions[name] / rated}  # type: ignore[operator]

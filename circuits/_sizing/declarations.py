@@ -78,7 +78,9 @@ class Chained:
     life_cap: float = number(15 * HOURS_PER_YEAR, "h", 1, 1e9, "The longest service life that is believed")
     years: float = number(10, "years", 0, 100, "Time in service, for the cost of ownership")
     energy_price: float = number(0.12, "USD/kWh", 0, 100, "Price of lost energy")
-    cooling: str | None = choice(None, ["forced", "natural"], "With a fan or without; unset, the part's own or forced")
+    cooling: str | None = choice(
+        None, ["forced", "natural"], "With a fan or without; unset, the part's own or forced", sizes=True
+    )
     heatsink_tau: float | None = number(None, "s", 0.1, 1e5, "The heatsink's time constant; unset, from its size")
     fan_L10: float = number(60e3, "h", 100, 1e7, "The fan's L10 life in air at fan_T_rated")
     fan_T_rated: float = number(60, "°C", 0, 125, "Air temperature at which fan_L10 holds")
@@ -86,6 +88,7 @@ class Chained:
     diode: Device | None = diode_file()
     v_gate: float | None = gate_voltage()
     R_cs: float | None = case_resistance()
+    heatsink_scale: float = number(1, "", 0.1, 100, "Actual over nominal resistance of the same heatsink, as with dust")
 
     def __post_init__(self) -> None:
         if isinstance(self.device, Device):
@@ -113,7 +116,16 @@ def capacitor_law(default: str | None) -> Any:
 
 
 def heatsink(default: str | float | None, meaning: str, sizes: Sequence[str] = ()) -> Any:
-    return declare(meaning, default, unit="K/W", low=1e-3, high=100, choices=tuple(sizes), record=Heatsink)
+    return declare(
+        meaning,
+        default,
+        unit="K/W",
+        low=1e-3,
+        high=100,
+        choices=tuple(sizes),
+        record=Heatsink,
+        scaled_by="heatsink_scale",
+    )
 
 
 def pinned(value: float | None) -> float:

@@ -102,7 +102,7 @@ def cooling_of(p: shared.Chained, sink: Heatsink | float | str, R_case: float) -
     tau = given_or(p.heatsink_tau, given_or(sink.tau, sink.R_th * HEAT_CAPACITY * volume))
     fan = Fan(p.fan_L10, p.fan_T_rated, FAN_POWER / sink.R_th, FAN_PRICE) if forced else None
     price = shared.price(p.cost_heatsink, sink.price)
-    return chain.Cooling(Heatsink(sink.name, sink.R_th, price, volume, tau, forced), R_case, fan)
+    return chain.Cooling(Heatsink(sink.name, sink.R_th * p.heatsink_scale, price, volume, tau, forced), R_case, fan)
 
 
 def service_of(p: Any, found: Findings | Batch, rate_laws: Mapping[str, chain.RateLaw] | None = None) -> chain.Service:

@@ -14,6 +14,7 @@ from .scopes import Scope, about
 
 STATISTICS = {"avg": "Mean", "rms": "RMS", "pp": "Peak to peak", "min": "Minimum", "max": "Maximum"}
 MOST_MEASURES = 200
+_ACROSS = {"reverse": -1, "body": -1, "rpar": 1, "cpar": 1}
 _CARD = re.compile(r"(?:(tran|ac|dc|op|noise|tf|sp)\s+(?=\S+\s+\w))?([^\s=]+)\s+(\w+)\s*=?\s*(.*)", re.I)
 _WINDOW = re.compile(r"\s(from|to|td|trig|targ)\b\s*[=\s].*", re.I)
 _PRODUCT = re.compile(rf"(?:par\()?[-'({{\s]*({PROBE})(?:\s*\*\s*-?({PROBE}))?[')}}\s]*")
@@ -31,6 +32,12 @@ def check_probe(probe: Probe, elements: Mapping[str, Element]) -> None:
             raise unknown_name("node", node, nodes)
 
 
+def branches_of(probe: Probe, elements: Mapping[str, Element]) -> dict[Probe, int]:
+    """With their signs. An element's current holds those of the parasitics across it, such as a zener's breakdown."""
+    across = {f"{probe.first}#{what}": sign for what, sign in _ACROSS.items() if probe.kind == "i"}
+    return {probe: 1} | {Probe("i", key): sign for key, sign in across.items() if key in elements}
+
+
 class _Signals:
     """The names in one measure. An earlier measure's value is under the key ("meas", name)."""
 
@@ -42,9 +49,10 @@ class _Signals:
         return operator.itemgetter(("meas", name.lower())) if name.lower() in self.earlier else self.scope.value(name)
 
     def probe(self, text: str) -> Value:
-        self.probes.append(probe_of(text, self.scope))
-        check_probe(self.probes[-1], self.elements)
-        return operator.itemgetter(self.probes[-1])
+        check_probe(probe := probe_of(text, self.scope), self.elements)
+        signs = branches_of(probe, self.elements)
+        self.probes += signs
+        return lambda signals: sum(sign * signals[each] for each, sign in signs.items())
 
 
 def _unit(text: str) -> str:

@@ -57,6 +57,12 @@ def _assumptions(hardware: Hardware, outcome: Outcome) -> Iterator[str]:
             f"reached {esr:g} times their ESR and {C:.0%} of their C (Weibull shape {_cans.SHAPE:g}). "
             f"A can sheds its heat through {R_th:.3g} K/W."
         )
+        if (rated := only(can.I_rated)) < np.inf:
+            yield (
+                f"The {part.name}'s ripple current is given for one can, as the current at "
+                f"{format_quantity(only(can.f_rated), 'Hz')} that heats it as much. Its limit is for cool air: "
+                f"{only(can.ripple_limit) / rated:.2g} times the {rated:.3g} A that it is rated for there."
+            )
     if hardware.semiconductors:
         yield (
             "The switches wear by Scheuermann's power-cycling law for SKiM63 modules, taken as one die's B10. "

@@ -1,6 +1,7 @@
 """A SPICE netlist as a model: its `.param`s and elements are the parameters, and its `.meas` the responses."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -26,6 +27,7 @@ from ._units import LEVELS, unit_of
 __all__ = ["Netlist", "parse"]
 
 _OF_DIES = ("T_j", "T_j_peak", "dT_j", "life_switch", "life_fan")
+_MERITS = re.compile(r"eff(iciency)?|eta|pf|power_factor|(t_?)?hold_?up", re.I)  # measures of which more is better
 _WARM_UP = """A chopper
 V1 a 0 SIN(10 1 50)
 S1 a b a 0 sw
@@ -33,6 +35,10 @@ C1 b 0 1m
 R1 b 0 10
 .model sw sw(vt=10)
 """
+
+
+def _is_a_merit(measure: Response) -> bool:
+    return measure.meaning.startswith("Minimum") or bool(_MERITS.fullmatch(measure.name))
 
 
 class Netlist(Model):
@@ -65,7 +71,7 @@ class Netlist(Model):
             Response(each.name, each.unit, f"{STATISTICS[each.statistic]} of {each.text}" if each.probes else each.text)
             for each in self._circuit.measures
         ]
-        measures = [each._replace(better=+1) if each.meaning.startswith("Minimum") else each for each in measures]
+        measures = [each._replace(better=+1) if _is_a_merit(each) else each for each in measures]
         binding = self._binding(self.binders)
         absent = {*(each.name for each in measures), *(() if binding.is_cooled else _OF_DIES)}
         absent |= {*(() if binding.capacitors else ("T_hot", "life")), *(() if binding.inductors else ("T_choke",))}
@@ -215,6 +221,8 @@ class Netlist(Model):
     ) -> Run:
         if not any(item.role.startswith("choke") for item in found.bill):
             found.responses.pop("T_choke", None)
+        for name in re.findall(r"runaway of the capacitor (\S+):", "".join(found.overstress)):
+            found.warn(True, f'More cans share the heat of {name}: set "{name}.n_parallel".')
         found.responses.update(measured)
         for name, value in measured.items():
             if not math.isfinite(value):

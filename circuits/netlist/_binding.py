@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 from functools import cached_property
+from itertools import chain
 
 from circuits._engine.simulation import Simulation
 from circuits._spice import SWITCHES, Element, Probe
+from circuits._spice.measures import branches_of
 from circuits._stress.wiring import Position, positions_of
 
 from . import _keys as keys
@@ -53,14 +55,15 @@ class Binding:
         return Simulation(self.circuit, [each.current for each in self.capacitors], self.engine)
 
     @cached_property
-    def signals(self) -> dict[str, Probe]:
-        """All node voltages and element currents, by the name of their column."""
+    def signals(self) -> dict[str, dict[Probe, int]]:
+        """All node voltages and element currents, by the name of their column, as signed sums."""
         elements = [each for each in self.circuit.elements.values() if each.kind != "k" and not each.owner]
         nodes = dict.fromkeys(node for each in elements for node in (*each.terminals, *each.nodes) if "#" not in node)
         voltages = {f"v({node})": Probe("v", node) for node in nodes if node != "0"}
-        return voltages | {f"i({each.name})": each.current for each in elements}
+        probes = voltages | {f"i({each.name})": each.current for each in elements}
+        return {name: branches_of(probe, self.circuit.elements) for name, probe in probes.items()}
 
     @cached_property
     def full_simulation(self) -> Simulation:
         measured = [probe for each in self.circuit.measures for probe in each.probes]
-        return Simulation(self.circuit, [*self.signals.values(), *measured], self.engine)
+        return Simulation(self.circuit, [*chain(*self.signals.values()), *measured], self.engine)

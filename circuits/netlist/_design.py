@@ -80,8 +80,11 @@ class Design:
     def of(cls, p: Point, loops: Sequence[Loop], parts: Mapping[Element, Sequence[Element] | None]) -> "Design":
         formulas = p.binding.formulas
         given, chosen = formulas.split(p.own)
-        chosen |= {each.key: value for each in parts if (value := _sold_as(p, each))}
-        nominal = formulas.follow(given, chosen)
+        sold = {each.key: value for each in parts if (value := _sold_as(p, each))}
+        nominal = formulas.follow(given, chosen := chosen | sold)
+        for each in (each for each in parts if each.key in sold and each.key in p.own):
+            scale = f"{each.name}.{each.kind.upper()}_scale"
+            nominal.doubts.append(f'{each.name} is not used, because its part sets the value. "{scale}" changes that.')
         if nominal.faults:
             raise ValueError(f"{p.binding.circuit.name}: {nominal.faults[0]}")
         return cls(p, loops, parts, chosen, nominal)

@@ -78,7 +78,7 @@ class OnSemiconductor:
 @dataclass(frozen=True)
 class OnLoad:
     role: str | None = choice(
-        None, ["load", "loss", "source"], "What its power counts as; a load's or a source's C or L is no part"
+        None, ["load", "loss", "source"], "What its power counts as. A C or L with a role is no part"
     )
 
 

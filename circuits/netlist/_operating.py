@@ -4,22 +4,26 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from circuits import chain
 from circuits._engine import Trace
 from circuits._model import Disturbed, Findings, Infeasible
 from circuits._sizing.families import cooling_of, service_of
 from circuits._spice import Element
 from circuits._stress.charts import MOST_PANELS, spectrum_panel
-from circuits._stress.parts import Port, closings_of, conduction_of, flux_of, ripple_of, switching_of
+from circuits._stress.parts import Port, closings_of, conduction_of, flux_of, ripple_of, spectrum_of, switching_of
 from circuits.mission import Profile
 
 from . import _parts as parts
 from . import _power as power
+from ._design import stated_resistance
 from ._keys import OnCapacitor, OnInductor, OnSemiconductor
 from ._point import Point, Solution
 from ._sizing import Built
 
 NO_AGED_STATE = "With aged capacitors the circuit finds no steady state, so service_life may be too long."
+NOTABLE_LOSS, FAR_APART = 1e-3, 4  # a share of the output, and a ratio of two losses
 Keys = TypeVar("Keys", OnCapacitor, OnInductor, OnSemiconductor)
 
 
@@ -75,16 +79,44 @@ class Operation:
             self.found.warn(True, NO_AGED_STATE)
             return None
 
-    def _circuit_loss(self, trace: Trace, watts: Mapping[str, float], ports: list[Port]) -> float:
+    def _circuit_loss(self, trace: Trace, watts: Mapping[str, float], loads: set[str], ports: list[Port]) -> float:
         """A part's own loss takes the place of that of the resistors and the switch that the netlist draws for it."""
         drawn = {each.key for resistors in self.design.parts.values() for each in resistors or ()}
         sources = {key for key, role in self.built.flow.roles.items() if role == "source"}
-        loss = power.lost(self.p.binding.circuit, watts, self.built.flow.loads | drawn | sources)
+        loss = power.lost(self.p.binding.circuit, watts, loads | drawn | sources)
         for each, part in self.coils.items():
             keys = self.chokes[each]
             ohms = part.choke.R * (1 if part.generic else keys.choke_series / keys.choke_parallel)
             loss += ohms * trace.statistics(trace.signals[each.current]).rms ** 2
         return loss + sum(max(trace.mean(x.v * x.i), 0.0) for x in ports if x.position.main not in self.devices)
+
+    def _loads(self, watts: Mapping[str, float]) -> set[str]:
+        """Where the load gives power, as a battery can, the output is what takes that."""
+        flow, circuit = self.built.flow, self.p.binding.circuit
+        if sum(watts[key] for key in flow.loads) >= 0:
+            return flow.loads
+        inside = {key: role for key, role in flow.roles.items() if circuit.elements[key].kind == "r"}
+        loads = power.guessed_loads(circuit, watts, inside)
+        names = ", ".join(sorted(circuit.elements[key].name for key in loads)) or "nothing"
+        self.found.warn(True, f"The power flows backwards, so p_out is what goes into {names}.")
+        return loads
+
+    def _doubt(self, solution: Solution, watts: Mapping[str, float], p_out: float) -> None:
+        """Of heat that the circuit shows, and that no part's temperature holds."""
+        circuit, trace = self.p.binding.circuit, solution.trace
+        for each in power.breakdowns(circuit):
+            name = circuit.elements[each.owner or each.key].name
+            text = f"{name} breaks down. That loss is in the efficiency, but no part is checked for its heat."
+            self.found.warn(watts[each.key] > NOTABLE_LOSS * p_out, text)
+        for each, part in self.banks.items():
+            drawn, bank = sum(watts[resistor.key] for resistor in self.design.parts[each] or ()), part.bank
+            if drawn > NOTABLE_LOSS * p_out and stated_resistance(self.p, each, solution.values) is None:
+                heat = bank.heat(spectrum_of(trace, trace.signals[each.current]))
+                self.found.warn(
+                    drawn > FAR_APART * bank.count * np.interp(self.p.whole.T_amb, heat.temperatures, heat.watts),
+                    f"The ESR that is drawn for {each.name} makes its ripple, but its heat is that of a generic "
+                    f'{bank.can.kind} can with far less. To use one ESR for both, set "{each.name}.esr".',
+                )
 
     def stress_at(self, load: float, speed: float, *settings: float) -> chain.Stress:
         p, solution = self.p, self.as_set
@@ -108,8 +140,10 @@ class Operation:
                 on[part.name] = switching_of([port], part.device, closings)
             elif part:
                 on[part.name] = conduction_of(port)
-        p_out = sum(watts[key] for key in self.built.flow.loads)
-        return chain.Stress(on, p_out, self._circuit_loss(trace, watts, ports))
+        loads = self._loads(watts)
+        p_out = sum(max(watts[key], 0.0) for key in loads)
+        self._doubt(solution, watts, p_out)
+        return chain.Stress(on, p_out, self._circuit_loss(trace, watts, loads, ports))
 
     def job(self) -> chain.Job:
         cooling = cooling_of(self.p.whole, self.p.whole.heatsink, 0.0) if self.devices else None

@@ -64,7 +64,10 @@ def _measured_signals(circuit: Circuit, solution: Solution, trace: Trace) -> dic
 
 def _waveforms(binding: Binding, solution: Solution) -> dict[str, np.ndarray]:
     trace = binding.full_simulation.trace(solution.values, solution.levels)
-    columns = {name: trace.signals[probe] for name, probe in binding.signals.items()}
+    columns = {
+        name: np.sum([sign * trace.signals[probe] for probe, sign in signs.items()], axis=0)
+        for name, signs in binding.signals.items()
+    }
     taken, signals = {name.lower() for name in columns}, _measured_signals(binding.circuit, solution, trace)
     others = {text: y for (text, _), y in signals.items() if text.lower() not in taken}
     return {"t": np.maximum.accumulate(trace.t), **columns, **others}

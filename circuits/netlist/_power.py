@@ -15,10 +15,14 @@ CONTROLLED = "efghb"
 _LOSSY_NAME = re.compile(r"r_?(sn|cl|damp|bleed|esr|dcr|w|sens|shunt|ntc).*")
 
 
+def breakdowns(circuit: Circuit) -> list[Element]:
+    return [each for each in circuit.of_kind("d") if each.key.endswith("#reverse")]
+
+
 def consumers(circuit: Circuit) -> list[Element]:
-    """The resistors, and the sources but for those that only drive gates."""
+    """The resistors, the diodes' breakdowns, and the sources but for those that only drive gates."""
     idle = idle_sources(circuit, timed_switches(circuit), ())
-    return [each for each in circuit.of_kind("rvi" + CONTROLLED) if each.key not in idle]
+    return [each for each in circuit.of_kind("rviw" + CONTROLLED) if each.key not in idle] + breakdowns(circuit)
 
 
 def watts_of(trace: Trace, elements: Sequence[Element]) -> dict[str, float]:

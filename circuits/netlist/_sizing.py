@@ -37,9 +37,9 @@ def _listed(elements: Sequence[Element]) -> str:
 
 
 def _candidates(p: Point) -> list[Element]:
-    """A load's or a supply's own capacitance or inductance is no part."""
+    """A load's, a supply's or a stray capacitance or inductance is no part."""
     binding, roles = p.binding, given_roles(p)
-    own = [each for each in binding.stores if roles.get(each.key, "load" in each.key) in (False, "loss")]
+    own = [each for each in binding.stores if each.key not in roles and "load" not in each.key]
     return [each for each in binding.stores if each in own or each in binding.named]
 
 

@@ -102,8 +102,9 @@ def _out_of_reach(trials: _Trials[T], x: Sequence[float]) -> Infeasible | Arithm
     loop, reached = trials.loops[place], float(trials.responses[tuple(x)][place])
     target, nearest = (format_quantity(each, loop.units[1]) for each in (loop.at, reached))
     low, high, value = (format_quantity(each, loop.units[0]) for each in (loop.low, loop.high, x[place]))
+    others = " and ".join(f"{each.parameter} holds {each.hold}" for each in trials.loops if each is not loop)
     return Infeasible(
-        f"{loop.parameter} from {low} to {high} cannot hold {loop.hold} at {target}: "
+        f"{loop.parameter} from {low} to {high} cannot hold {loop.hold} at {target}{others and f' while {others}'}: "
         f"the nearest is {nearest}, with {loop.parameter} = {value}"
     )
 

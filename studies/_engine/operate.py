@@ -1,5 +1,6 @@
 """One design's hardware at its nominal point and its corners, or in one scenario, with its loops closed."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, islice
@@ -14,6 +15,7 @@ from studies._spec.subjects import BuiltIn, Point
 
 from .record import Detail, Record
 
+OTHER_HARDWARE = "The cost differs, so this corner is judged on other hardware than the bill lists."
 RunAt = Callable[[Point], Record]  # one design, under these conditions
 
 
@@ -85,14 +87,26 @@ def _whole(record: Record) -> circuits.Run | None:
     return record.run and replace(record.run, status=record.status, reason=record.reason, **found)  # type: ignore[arg-type]
 
 
+def _with_corners(nominal: Record, corners: Mapping[str, Record]) -> Record:
+    """What only a corner has to say is said with its name."""
+    warnings = {text: text for text in nominal.warnings}
+    for name, each in corners.items():
+        cost, there = (record.responses.get("cost") for record in (nominal, each))
+        for text in [*each.warnings, *[OTHER_HARDWARE] * bool(cost and there and not math.isclose(cost, there))]:
+            warnings.setdefault(text, f"At {name}: {text}")
+    bad = {name: each for name, each in corners.items() if each.status != "ok" and nominal.status == "ok"}
+    if bad:
+        status = "infeasible" if any(each.status == "infeasible" for each in bad.values()) else "failed"
+        reason = "; ".join(f"at {name}, {each.reason}" for name, each in bad.items())
+        nominal = nominal._replace(status=status, reason=reason, lasting=all(x.lasting for x in bad.values()))
+    return nominal._replace(warnings=list(warnings.values()))
+
+
 def finished(records: Sequence[Record], operation: Operation) -> Record:
-    """From the nominal point's and each corner's, or from a scenario's alone. The first that is not ok decides."""
+    """From the nominal point's and each corner's, or from a scenario's alone."""
     first, corners = records[0], dict(zip(operation.corners, records[1:], strict=False))
     if corners:
-        bad = [(name, each) for name, each in corners.items() if each.status != "ok" and first.status == "ok"]
-        for name, each in bad[:1]:
-            first = first._replace(status=each.status, reason=f"at {name}, {each.reason}", lasting=each.lasting)
-        first = first._replace(warnings=list(dict.fromkeys(text for each in records for text in each.warnings)))
+        first = _with_corners(first, corners)
     if run := _whole(first):
         first = first._replace(run=replace(run, corners={name: _whole(each) or run for name, each in corners.items()}))
     if first.status != "ok":

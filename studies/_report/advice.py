@@ -1,14 +1,16 @@
 """How far to trust a search's choice, and what moving from it would cost, in plain words."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from optimize import Constraint, Search
 from optimize.advice import holding, nearest_miss, step_up
-from studies._spec.columns import base_name
+from studies._spec.columns import PASS, base_name, margin_columns
 from studies._spec.goal import Goal, names_in
 from studies._spec.schema import Choice
+from studies._spec.study import Spec
 from studies._stages.results import Results
 
 from .wording import join, quantity, values
@@ -30,6 +32,30 @@ def _tightest(limits: Sequence[Constraint], goal: Goal, row: pd.Series) -> list[
     return [max(own, key=lambda each: each.excess(row)) for own in alike if own]
 
 
+def _missed_in_margins(study: Spec, goal: Goal, row: pd.Series) -> list[Constraint]:
+    """The limits that some scenario breaks, each as one on NAME_worst."""
+    bare = [each for each in goal.limits if base_name(each.name) == each.name and PASS in row]
+    known = [each for each in bare if (study.senses.get(each.name, 1) > 0) == (each.operator[0] == "<")]
+    worst = [replace(each, name=f"{each.name}_worst") for each in known]
+    return [each for each in worst if pd.notna(row.get(each.name)) and not each.holds(row)]
+
+
+def under_tolerances(result: Results, goal: Goal, row: pd.Series) -> list[str]:
+    if PASS not in row:
+        return []
+    units, missed = result.study.units, _missed_in_margins(result.study, goal, row)
+    figures = margin_columns([name for name in map(base_name, goal.signs) if name != "cost"], ("p10", "worst"))
+    detail = f", with {values(row, known, units)}" if (known := [name for name in figures if name in row]) else ""
+    words = f"Under the tolerances it passes {100 * row[PASS]:.0f} % of the scenarios{detail}."
+    if missed:
+        facts = (f"{values(row, [x.name], units)} against {quantity(x.bound, units.get(x.name))}" for x in missed)
+        words += f" It has {join(facts)}."
+    words += f" In one scenario, {row['margin_reason']}." if row.get("margin_reason") else ""
+    if row[PASS] < 1 and (passing := int((result.front[PASS] == 1).sum())):
+        words += f' Of the front, {passing} pass them all: to choose among those, add "{PASS} >= 1" to `where`.'
+    return [words]
+
+
 def what_holds(result: Results, search: Search, goal: Goal, row: pd.Series) -> list[str]:
     units = result.study.units
     constraints, conditions = (_tightest(each, goal, row) for each in (goal.constraints, goal.conditions))
@@ -38,10 +64,10 @@ def what_holds(result: Results, search: Search, goal: Goal, row: pd.Series) -> l
     if set(names_in(conditions)) | set(goal.choice_signs) <= set(search.trials):
         found += holding(search.trials, row, goal.choice_signs, [*constraints, *conditions])
     held = [each for each in dict.fromkeys([*constraints, *conditions]) if each in found]
-    tight = {base_name(each.name) for each in held}
+    tight = {base_name(each.name) for each in (*held, *_missed_in_margins(result.study, goal, row))}
     slack = [own[0] for own in goal.written.values() if base_name(own[0].name) not in tight]
     if not held:
-        return ["No constraint holds the design there: each has room."] if slack else []
+        return ["No constraint holds the design there: each has room."] if slack and not tight else []
     room = f" There is room in {join(dict.fromkeys(each.name for each in slack))}." if slack else ""
     return [f"The design is held there by {join(_limit(each, units) for each in held)}.{room}"]
 

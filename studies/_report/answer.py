@@ -4,7 +4,7 @@ import pandas as pd
 
 import doe
 import optimize
-from studies._spec.columns import PASS, base_name, margin_columns
+from studies._spec.columns import base_name
 from studies._spec.goal import Goal
 from studies._spec.inputs import headline
 from studies._spec.study import Spec
@@ -105,7 +105,7 @@ def _at_worst(row: pd.Series, study: Spec, goal: Goal) -> list[str]:
             column = max(known, key=known.__getitem__)
             place = column.partition("@")[2] or "the nominal point"
             facts.append(f"{name} = {quantity(row[column], study.units.get(name))} at {place}")
-    return [f"At its worst, {join(facts)}."] if facts else []
+    return [f"Over its corners, the worst is {join(facts)}."] if facts else []
 
 
 def _why(result: Results, search: optimize.Search, goal: Goal) -> str:
@@ -146,11 +146,7 @@ def _decision(result: Results) -> list[str]:
     gives += [f"{values(row, nominal, units)} at the nominal point"] if nominal else []
     lines = [f"Build {_build(row, study)}. It gives {', and '.join(gives)}. {_why(result, search, goal)}."]
     lines += [*_at_worst(row, study, goal), *_parts(result)]
-    if PASS in row:
-        figures = margin_columns([name for name in map(base_name, objectives) if name != "cost"], ("p10", "worst"))
-        detail = f", with {values(row, known, units)}" if (known := [name for name in figures if name in row]) else ""
-        lines.append(f"Under the tolerances it passes {100 * row[PASS]:.0f} % of the scenarios{detail}.")
-        lines[-1] += f" In one of the others, {row['margin_reason']}." if row.get("margin_reason") else ""
+    lines += advice.under_tolerances(result, goal, row)
     lines += [*_life(result), *advice.what_holds(result, search, goal, row)]
     lines += [*advice.price_of_more(result, search, row), *advice.no_knee(search, choice)]
     return [*lines, _convergence(search)]

@@ -34,8 +34,9 @@ def ratings_of(run: circuits.Run) -> list[Reached]:
 
 
 def set_by_corners(run: circuits.Run) -> list[str]:
-    """A sentence for each corner that some rating is nearest to."""
-    lines, ratings = [], [each for each in ratings_of(run) if each.share >= NOTABLE] if run.corners else []
+    """A sentence for each corner that some rating is nearest to. A run that is not ok has not reached all ratings."""
+    is_whole = run.corners and run.status == "ok"
+    lines, ratings = [], [each for each in ratings_of(run) if each.share >= NOTABLE] if is_whole else []
     for corner in dict.fromkeys(each.corner for each in ratings):
         alike: dict[str, list[str]] = {}
         for each in (each for each in ratings if each.corner == corner):
@@ -58,4 +59,4 @@ def life_limit(run: circuits.Run) -> list[str]:
     corner, worst = shortest_lived(run)
     if not (text := worst.life_limit):
         return []
-    return [f"At {corner}, where it is shortest, {text[0].lower()}{text[1:]}" if corner else text]
+    return [text.replace(". B10", f", and is shortest at {corner}. B10", 1) if corner else text]

@@ -11,6 +11,8 @@ from .columns import NOMINAL, at_corner, base_name, is_margin
 from .schema import OptimizeTable
 from .settings import Settings
 
+MERITS = ("life", "service_life", "mtbf", "efficiency")  # of a user's function
+
 
 def names_in(constraints: Sequence[Constraint]) -> list[str]:
     return [name for each in constraints for name in each.names]
@@ -69,7 +71,7 @@ def read_goal(table: OptimizeTable, settings: Settings, factors: Collection[str]
 
 def senses(model: circuits.Model | None, goal: Goal | None) -> dict[str, int]:
     """For each response, +1 where more is worse. The search's own sense wins over the model's."""
-    signs = {name: -each.better for name, each in model.responses.items()} if model else {"life": -1, "mtbf": -1}
+    signs = {name: -each.better for name, each in model.responses.items()} if model else dict.fromkeys(MERITS, -1)
     if goal:
         limits = (*goal.conditions, *goal.constraints)
         signs |= {base_name(each.name): 1 if each.operator[0] == "<" else -1 for each in limits}

@@ -51,8 +51,13 @@ def _corner(name: str, given: object, model: circuits.Model | None, level: Level
         for key, value in given.items():
             if isinstance(value, Mapping | list | tuple):
                 raise ValueError(f"{key} needs one value. A range or a tolerance belongs in [margins].")
-            if model and model.parameter(key).sizes:
-                raise ValueError(f"{key} chooses the hardware, and every corner is run on the same hardware.")
+            parameter = model.parameter(key) if model else None
+            is_cooling = parameter and (parameter.name == "cooling" or parameter.scaled_by == "heatsink_scale")
+            if is_cooling or (parameter and parameter.sizes):
+                hint = " For dust or a stopped fan, set heatsink_scale." if is_cooling else ""
+                raise ValueError(f"{key} chooses the hardware, and every corner is run on the same hardware.{hint}")
+            if isinstance(value, str) and re.fullmatch(r"\s*[+−±-].*%\s*", value):
+                raise ValueError(f"{key} = {value[:40]}: give the value itself, and not its change.")
         return {key: level(key, value) for key, value in given.items()}
 
 

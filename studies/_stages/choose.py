@@ -14,7 +14,7 @@ from studies._spec.study import Spec
 from .results import Results
 
 MOST_WARNINGS = 20
-ABOUT_LIFE = "The life is past"  # the start of a warning that is of no use where the search is not for `life`
+ABOUT_LIFE = "The life is past"  # from a warning that is of no use where the search is not for `life`
 
 
 def _range_ends(study: Spec, chosen: pd.Series) -> list[str]:
@@ -56,7 +56,7 @@ def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
     own = found.example.warnings if found.chosen is not None and found.example else []
     goal, counts = study.goal, runner.warnings.items()
     if goal and "life" not in map(base_name, [*goal.names, *goal.choice_signs, *names_in(goal.conditions)]):
-        counts = {text: runs for text, runs in counts if not text.startswith(ABOUT_LIFE)}.items()
+        counts = {text: runs for text, runs in counts if ABOUT_LIFE not in text}.items()
     warnings = [
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"
         for text, runs in sorted(counts)[:MOST_WARNINGS]

@@ -115,5 +115,5 @@ def test_any_start_holds_two_coupled_loops(duty, f):
 
 def test_the_loop_that_cannot_be_held_is_named():
     loops = [Loop("a", "x", 1, 0, 2), Loop("b", "y", 9, 0, 2)]
-    with pytest.raises(Infeasible, match=r"b from 0 to 2 cannot hold y at 9: the nearest is 2\.1,"):
+    with pytest.raises(Infeasible, match=r"b from 0 to 2 cannot hold y at 9 while a holds x: the nearest is 2\.1,"):
         regulate(loops, lambda p: ({"x": p["a"], "y": p["b"] + p["a"] / 10}, None), {})

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import circuits
 
 # Prices, and the values of the parts themselves. Every other number is a condition, unless it chooses a part.
-BOUGHT = re.compile(r"cost_.*|heatsink|sink_.*|air_speed|L_ac")
+BOUGHT = re.compile(r"cost_.*|heatsink|sink_.*|air_speed")
 VALUES = {
     "L",
     "C",

@@ -29,7 +29,9 @@ class Aircraft(shared.Chained):
     packaging: str = choice("discrete", PACKAGES, "One six-pack, three dual-packs or six discrete devices")
     f_PWM: float = number(10e3, "Hz", 2e3, 2e5, "Switching frequency")
     heatsink: float | thermal.Heatsink = shared.heatsink(0.1, "Each heatsink; the paper's are 0.28, 0.19 and 0.10")
-    mounting: str = choice("separate", ["common", "separate"], "One heatsink for all packages, or one for each")
+    mounting: str = choice(
+        "separate", ["common", "separate"], "One heatsink for all packages, or one for each", sizes=True
+    )
     T_amb: float = shared.ambient(75)
     P: float = number(30e3, "W", 100, 1e6, "Power from the generator")
     V_LL: float = number(120, "V", 10, 1000, "Voltage at the bridge, line to line, RMS")

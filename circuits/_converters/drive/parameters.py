@@ -25,7 +25,7 @@ class Drive(shared.Chained):
     V_nominal: float | None = number(None, "V", 20, 1500, "The supply that the drive and its load are for; unset, V_LL")
     f_line: float = number(60, "Hz", 15, 1000, "Supply frequency")
     unbalance: float = number(0, "", 0, 0.5, "Negative over positive sequence of the supply")
-    L_ac: float = number(0, "H", 0, 0.1, "Reactor in each phase, in front of each bridge")
+    L_ac: float = number(0, "H", 0, 0.1, "Reactor in each phase, in front of each bridge", sizes=True)
     front_end: str = choice("6-pulse", ["6-pulse", "12-pulse"], "One bridge, or two in series 30° apart", sizes=True)
     L: float | None = number(None, "H", 0, 1, "Choke; unset, from f_c and Q", scaled_by="L_scale")
     C: float | None = number(None, "F", 1e-6, 10, "Bank capacitance; unset, from f_c and Q", scaled_by="C_scale")

@@ -204,3 +204,25 @@ def test_a_loop_is_closed_at_each_point_of_a_profile():
     run = model(parts="all", profile=profile)
     assert run.responses["p_out"] == pytest.approx(72, rel=1e-3)
     assert run.parameters["duty"] == pytest.approx((12 * 1.015 + 0.5) / 48.5, rel=1e-3)
+
+
+def test_a_zeners_breakdown_is_in_its_current_and_in_the_loss():
+    text = "a\nV1 a 0 75\nD1 0 a z\nC1 a 0 1m\nRload a 0 100\n.model z D(Vfwd=1 Ron=20 Vrev=70)\n.meas i avg i(D1)"
+    run = parse(text)(T_amb=40)
+    assert run.responses["i"] == pytest.approx(-0.25, rel=1e-4) == run.waveforms()["i(D1)"].mean()
+    assert run.responses["efficiency"] == pytest.approx(0.75, rel=1e-4)
+    assert any("D1 breaks down" in each for each in run.warnings)
+
+
+def test_the_output_follows_the_power_when_it_flows_backwards():
+    model = parse("a\nV1 a 0 10\nL1 a b 1m Rser=1\nC1 b 0 1m\nVload b 0 9")
+    charging, feeding = on(model, {"T_amb": 40}, {}, {"V1": 7.2})
+    assert [each.responses["efficiency"] for each in (charging, feeding)] == pytest.approx([0.9, 0.8], rel=1e-4)
+    assert "The power flows backwards, so p_out is what goes into V1." in feeding.warnings
+
+
+def test_a_value_that_is_not_used_or_does_not_heat_its_part_is_named():
+    assert any("C1 is not used" in each for each in parse(BUCK)(C1=1e-5, **{"C1.capacitor": CAN}).warnings)
+    lossy = edited("Rser=30m", "Rser=0.5")
+    assert any("ESR that is drawn for C1" in each for each in lossy(**{"C1.capacitor": "film"}).warnings)
+    assert not any("ESR" in each for each in lossy(**{"C1.capacitor": "film", "C1.esr": 0.5}).warnings)

@@ -83,6 +83,9 @@ def test_the_worst_is_over_corners_and_margins(study):
         ({"corners": {"a": {"Vim": 1}}}, "did you mean 'Vin'"),
         ({"corners": {"a": {"duty": 0.5}}}, "duty is solved for"),
         ({"corners": {"a": {"S1.I_rated": 50}}}, "chooses the hardware"),
+        ({"corners": {"a": {"cooling": "natural"}}}, "stopped fan, set heatsink_scale"),
+        ({"corners": {"a": {"heatsink": 3}}}, "stopped fan, set heatsink_scale"),
+        ({"corners": {"a": {"Vin": "-10 %"}}}, "not its change"),
         ({"regulate": {"duty": {"hold": "v_out", "at": 12}}}, "give hold, at, low and high"),
         ({"regulate": {"duty": LOOP["duty"] | {"hold": "vout"}}}, "did you mean 'v_out'"),
         ({"regulate": {"duty": LOOP["duty"] | {"at": "12 A"}}}, "where V is needed"),
@@ -164,3 +167,21 @@ def test_jobs_and_a_cluster_give_the_same_tables(study, model):
     with distributed.LocalCluster(**local) as cluster:
         there = studies.run_study(study, cluster=cluster.scheduler_address).runs
     pd.testing.assert_frame_equal(there, alone, check_exact=True)
+
+
+def test_a_dusty_heatsink_is_the_same_part_and_another_part_is_named():
+    run = studies.simulate("drive", heatsink=0.3, corners={"dusty": {"heatsink_scale": 2}})
+    assert run.corners["dusty"].bill == run.bill
+    assert run.corners["dusty"].responses["T_j"] == pytest.approx(
+        studies.simulate("drive", heatsink=0.6).responses["T_j"]
+    )
+    other = studies.simulate("aircraft-inverter", corners={"small": {"C": 1e-3}})
+    assert any(each.startswith("At small: The cost differs") for each in other.warnings)
+
+
+def test_the_answer_names_the_limit_that_a_tolerance_breaks(study):
+    goal = {"minimize": ["cost", "loss"], "constraints": ["loss <= 2"], "choose": {"minimize": "cost"}}
+    margins = {"vary": {"load": {"low": 1.5, "high": 2}}, "samples": 10}
+    answer = " ".join(studies.run_study(study | {"corners": {}, "optimize": goal, "margins": margins}).answer)
+    assert "It has loss_worst = 3.2 against 2. Of the front, 2 pass them all" in answer
+    assert "room" not in answer
