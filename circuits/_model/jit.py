@@ -113,13 +113,13 @@ def entry(function: F) -> F:
     def call(*arguments: object, **keywords: object) -> object:
         nonlocal kernel
         kernel = kernel or _cached(function) or uncached
-        known = len(kernel.signatures)
+        known = len(kernel.overloads)
         try:
             result = kernel(*arguments, **keywords)
         except OSError:  # the cache's, for a kernel opens no file. If only saving failed, the machine code is there.
-            kernel = kernel if len(kernel.signatures) > known else uncached
+            kernel = kernel if len(kernel.overloads) > known else uncached
             return kernel(*arguments, **keywords)
-        if len(kernel.signatures) > known and kernel.stats.cache_misses and kernel is not uncached:
+        if len(kernel.overloads) > known and kernel.stats.cache_misses and kernel is not uncached:
             with suppress(OSError):
                 folder = Path(str(kernel.stats.cache_path))
                 (folder / "checksum").write_bytes(_checksum(folder))

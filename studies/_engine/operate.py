@@ -127,6 +127,9 @@ def _record(subject: BuiltIn, run: circuits.Run, detail: Detail) -> Record:
 def records_of(subject: BuiltIn, points: Sequence[Point], detail: Detail) -> list[Record]:
     """Each design is sized once, for its corners. All its runs are on that hardware."""
     model, operation, loops = subject.model, subject.operation, subject.outer_loops
+    if detail == "responses" and not (operation or subject.netlist or Case.of(points[0]).is_scenario):
+        runs = model.tabulate([subject.values(point) for point in points], bills=False)  # a tenth faster
+        return [finished([_record(subject, run, detail)], operation) for run in runs]
     corners = [subject.looked_up(each) for each in operation.corners.values()]
     designs = [list(cases) for _, cases in groupby(map(Case.of, points), key=lambda case: case.design)]
     wanted: Literal["responses", "bill", "whole"] = "whole" if detail == "run" else detail
