@@ -61,12 +61,18 @@ class Batch:
         return self.designs[0] if self._detail == "whole" and self.live[0] else None
 
     @property
+    def wants_bill(self) -> bool:
+        """Without one, generic parts need no names, which take long to write."""
+        return self._detail != "responses"
+
+    @property
     def overstressed(self) -> np.ndarray:
         return np.array([bool(each.overstress) for each in self.designs])
 
     def column(self, values: ArrayLike) -> np.ndarray:
         """With an entry for each design."""
-        return np.full(self.size, values)
+        array = np.asarray(values)
+        return array if array.shape == self.live.shape else array.repeat(self.size)
 
     def _where(self, when: ArrayLike) -> list[int]:
         return list(np.logical_and(self.live, when).nonzero()[0].tolist())
@@ -99,7 +105,7 @@ class Batch:
 
     def buy(self, items: Sequence[Item]) -> None:
         self.report(cost=sum(item.quantity * item.unit_price for item in items))
-        if self._detail != "responses":
+        if self.wants_bill:
             lines = [list(map(Item, *(self.column(value).tolist() for value in item))) for item in items]
             for design in self._where(True):
                 self.designs[design].bill += [line[design] for line in lines]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any, Literal, Protocol, Self
@@ -67,7 +67,7 @@ class Model:
     _evaluate: Callable[[Any, Any], Any]  # of the record and its Findings; it may return its Unfinished work
     _responses: Sequence[Response]
     # From the record and its corners to the pins. `_evaluate` gets the record with those filled in.
-    _pins: Callable[[Any, Sequence[Settings]], Mapping[str, Any]] = field(default=lambda p, corners: {}, kw_only=True)
+    _pins: Callable[[Any, Sequence[Settings]], dict[str, Any]] = field(default=lambda p, corners: {}, kw_only=True)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -104,7 +104,7 @@ class Model:
         return self._point(values)
 
     def _pinned(self, p: Any) -> object:
-        return replace(p, **pins) if (pins := self._pins(p, ())) else p
+        return self._record(**vars(p) | pins) if (pins := self._pins(p, ())) else p
 
     def _reporter(self, p: Any) -> Callable[[Findings], Run]:
         """It keeps no more of the point than its Run needs."""

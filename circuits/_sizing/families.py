@@ -84,8 +84,10 @@ def _at_least(value: float) -> float:
     return math.ceil(value / step - 1e-9) * step if step > 0 else value
 
 
-def generic_choke(L: float, R: float, I_peak: float, I_rms: float, price: float | None = None) -> Choke:
-    name = _named(_choke_name, L, I_rms, I_peak)
+def generic_choke(
+    L: float, R: float, I_peak: float, I_rms: float, price: float | None = None, named: bool = True
+) -> Choke:
+    name = _named(_choke_name, L, I_rms, I_peak) if named else "generic"
     return Choke(name, L, R, I_rms, shared.price(price, choke_price(L, I_peak, I_rms)), I_peak=I_peak)
 
 

@@ -19,11 +19,11 @@ _NUMBERS, _PARTS = (float, int), (Capacitor, Choke, Heatsink)
 
 
 def _kind(value: object) -> Hashable:
-    """What a parameter's values must share to go into one array."""
+    """What values that are no numbers must share to go into one array."""
     if isinstance(value, _PARTS):
         figures = (each for name, each in vars(value).items() if name != "name")
         return tuple(float if isinstance(each, (*_NUMBERS, np.ndarray)) else each for each in figures)
-    return float if type(value) in _NUMBERS else value
+    return value
 
 
 def _column(values: Sequence[object]) -> object:
@@ -49,7 +49,8 @@ class ArrayModel(Model):
     def _choices(self, point: Settings) -> Hashable:
         if point.get("profile"):  # a mission fills the chain's arrays alone
             return object()
-        return tuple([(name, value if name in self._shared else _kind(value)) for name, value in point.items()])
+        shared, items = self._shared, point.items()
+        return *point, *[x if name in shared else float if type(x) in _NUMBERS else _kind(x) for name, x in items]
 
     def _stacked(self, points: Sequence[Settings]) -> object:
         columns = {name: _column([point[name] for point in points]) for name in points[0] if name not in self._shared}
@@ -79,9 +80,9 @@ class ArrayModel(Model):
     def _point(self, values: Settings) -> Settings:
         return values
 
-    def _runs(self, points: Iterable[Settings], detail: Detail) -> list[Run]:
+    def _runs(self, points: Iterable[dict[str, object]], detail: Detail) -> list[Run]:
         points = list(points)
-        filled, findings = [dict(self._defaults, **point) for point in points], [Findings() for _ in points]
+        filled, findings = [self._defaults | point for point in points], [Findings() for _ in points]
         with np.errstate(all="ignore"):
             for places, p in self._batches(points):
                 found = Batch([findings[place] for place in places], detail)

@@ -113,7 +113,8 @@ def die_rates(conventions: Conventions, device: Device, stress: Values) -> list[
 
 def _mean_squares(part: Switches, duties: np.ndarray) -> Sequence[np.ndarray]:
     """Of each die's current. A duty holds charge against current, so their product is the waveform's own."""
-    forward, reverse = np.moveaxis((duties[..., :2, :] @ part.device.currents).mean(axis=-2), -1, 0).clip(0)
+    squares = np.maximum((duties[..., :2, :] @ part.device.currents).sum(axis=-2) / duties.shape[-3], 0.0)
+    forward, reverse = squares[..., 0], squares[..., 1]
     return [forward + reverse] if part.device.synchronous else [forward, reverse][_used(part)]
 
 
@@ -205,7 +206,7 @@ def _mission_damage(junction: Junction, line: Timeline) -> Damage:
 
 def _of_greatest(keys: Sequence[np.ndarray], values: Sequence[Values]) -> np.ndarray:
     """Of one value for each die, that of the die with the greatest key in each design."""
-    return np.take_along_axis(np.array(values), np.argmax(keys, axis=0)[None], 0)[0]
+    return np.asarray(np.array(values)[np.array(keys).argmax(axis=0), np.arange(len(keys[0]))])
 
 
 class WorkingDies:

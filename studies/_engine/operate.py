@@ -104,6 +104,8 @@ def _with_corners(nominal: Record, corners: Mapping[str, Record]) -> Record:
 
 def finished(records: Sequence[Record], operation: Operation) -> Record:
     """From the nominal point's and each corner's, or from a scenario's alone."""
+    if len(records) == 1 and records[0].status == "ok" and not records[0].run:
+        return records[0]
     first, corners = records[0], dict(zip(operation.corners, records[1:], strict=False))
     if corners:
         first = _with_corners(first, corners)

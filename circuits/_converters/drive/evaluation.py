@@ -41,7 +41,8 @@ def _warn(p: Drive, parts: Parts, speeds: np.ndarray | None, found: Batch) -> No
     """The texts hold no figures of the run, so that a study can count them."""
     top_speed = 1.0 if speeds is None else max(float(speeds.max()), 1.0)
     link = supply_share(p)
-    flux, top_flux = (link * command_of(p, p.loading, speed, link).flux / parts.rated.flux for speed in (1, top_speed))
+    fluxes = {speed: command_of(p, p.loading, speed, link).flux for speed in {1.0, top_speed}}
+    flux, top_flux = (link / parts.rated.flux * fluxes[speed] for speed in (1.0, top_speed))
     found.warn(
         p.f_PWM < LOWEST_CARRIER_RATIO * p.f_out * top_speed,
         f"The carrier ratio f_PWM/f_out is below {LOWEST_CARRIER_RATIO}, which is too low for a drive: raise f_PWM.",
@@ -90,7 +91,7 @@ def _report_waveforms(parts: Parts, solution: Solution, found: Batch) -> None:
 def evaluate(p: Drive, found: Batch) -> chain.Job:
     parts = parts_of(p)
     check_filter(p, parts, found)
-    hardware, service = hardware_of(p, parts), service_of(p, found)
+    hardware, service = hardware_of(p, parts, found.wants_bill), service_of(p, found)
     found.report(L=parts.L * p.L_scale, C=parts.bank.C * p.C_scale)
     found.buy(hardware.bill)
     _warn(p, parts, service.profile.speed if service.profile else None, found)

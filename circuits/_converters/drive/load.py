@@ -26,7 +26,7 @@ class Load(NamedTuple):
 
     @property
     def is_motor(self) -> bool:
-        return bool(np.all(self.R_R))
+        return bool(np.count_nonzero(self.R_R))
 
     def inductance(self, f: float) -> complex:
         """Stator flux over current, at the output frequency f."""

@@ -80,7 +80,7 @@ def parts_of(p: Drive) -> Parts:
     return Parts(inductance_of(p), R_F, bank, device, bridges, rated, np.maximum(p.P / V_DC, drawn), v_rated)
 
 
-def _coils(p: Drive, parts: Parts) -> list[chain.Coils]:
+def _coils(p: Drive, parts: Parts, named: bool) -> list[chain.Coils]:
     """R_F is the resistance of the choke, and of the two reactors that conduct in each bridge."""
     I_rms, I_peak, conducting = pinned(p.I_choke), pinned(p.I_choke_peak), 2 * parts.bridges
     has_choke, has_reactors = np.all(parts.L > 0), np.all(p.L_ac > 0)
@@ -90,10 +90,10 @@ def _coils(p: Drive, parts: Parts) -> list[chain.Coils]:
         choke = p.choke if p.cost_choke is None else replace(p.choke, price=p.cost_choke)
         coils.append(chain.Coils("choke", choke, p.choke_series * p.choke_parallel))
     elif has_choke:
-        choke = generic_choke(parts.L, parts.R_F - conducting * R_reactor, I_peak, I_rms, p.cost_choke)
+        choke = generic_choke(parts.L, parts.R_F - conducting * R_reactor, I_peak, I_rms, p.cost_choke, named)
         coils.append(chain.Coils("choke", choke, generic=True))
     if has_reactors:
-        reactor = generic_choke(p.L_ac, R_reactor, I_peak, PHASE_SHARE * I_rms)
+        reactor = generic_choke(p.L_ac, R_reactor, I_peak, PHASE_SHARE * I_rms, named=named)
         coils.append(chain.Coils("AC reactor", reactor, 3 * parts.bridges, generic=True))
     return coils
 
@@ -107,13 +107,13 @@ def _module(device: Device, bridges: int, price: float | None) -> tuple[chain.Sw
     )
 
 
-def hardware_of(p: Drive, parts: Parts) -> chain.Hardware:
+def hardware_of(p: Drive, parts: Parts, named: bool) -> chain.Hardware:
     """Rectifier and inverter are one module, of three half bridges, on one heatsink."""
-    label = label_of(parts.bank) if isinstance(p.capacitor, str) else None
+    label = label_of(parts.bank) if named and isinstance(p.capacitor, str) else None
     bank = chain.Capacitors("capacitor", parts.bank, p.coupling, p.life_law, p.B, p.capacitor_law, label)
     cooling = cooling_of(p, p.heatsink, parts.device.R_cs / 3)
     module = _module(parts.device, parts.bridges, p.cost_switch)
-    return chain.Hardware((bank,), tuple(_coils(p, parts)), module, cooling, p.cost_module)
+    return chain.Hardware((bank,), tuple(_coils(p, parts, named)), module, cooling, p.cost_module)
 
 
 def circuit_of(p: Drive, parts: Parts, loading: float, speed: float = 1.0) -> Circuit:

@@ -5,7 +5,6 @@ The module and the generic coils are made for the worst of the rated point and t
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +22,11 @@ MODULE_VOLTAGES = (600, 1200, 1700, 3300)
 # Assumptions, from the solver's waveforms. A choke's peak over its RMS current where it conducts in pulses; and its
 # peak over its mean current in a link that resonates above the bridge's first harmonic.
 PULSED_CREST, RINGING_CREST = 2.2, 2.5
+
+
+def _with(p: Drive, values: Settings) -> Drive:
+    """As dataclasses.replace, which is slow over so many fields."""
+    return Drive(**{**vars(p), **values})
 
 
 def _filter(p: Drive) -> dict[str, Values]:
@@ -58,7 +62,7 @@ def _ratings(p: Drive, corners: Sequence[Settings]) -> dict[str, Values]:
         return {}
     needs = _needs(p, rated_command(p), rated_link(p))
     for corner in corners:
-        at = replace(p, **corner)  # type: ignore[arg-type]
+        at = _with(p, corner)
         there = _needs(at, command_of(at, at.loading, link=supply_share(at)), at.V_LL * LINK_PER_LINE_VOLT)
         needs = {name: np.maximum(value, there[name]) for name, value in needs.items()}
     for name, sizes in (("V_rated", MODULE_VOLTAGES), ("I_rated", MODULE_CURRENTS)):
@@ -78,5 +82,5 @@ def _resistance(p: Drive) -> Values:
 def pins_of(p: Drive, corners: Sequence[Settings]) -> dict[str, Values]:
     rated = {"V_nominal": p.V_LL, "f_rated": rated_command(p).f_out}
     pins = {name: value for name, value in rated.items() if getattr(p, name) is None} | _filter(p)
-    pins |= _ratings(p := replace(p, **pins), corners)  # type: ignore[arg-type]
-    return pins if p.R_F is not None else pins | {"R_F": _resistance(replace(p, **pins))}  # type: ignore[arg-type]
+    pins |= _ratings(p := _with(p, pins), corners)
+    return pins if p.R_F is not None else pins | {"R_F": _resistance(_with(p, pins))}
