@@ -67,7 +67,7 @@ def what_holds(result: Results, search: Search, goal: Goal, row: pd.Series) -> l
     tight = {base_name(each.name) for each in (*held, *_missed_in_margins(result.study, goal, row))}
     slack = [own[0] for own in goal.written.values() if base_name(own[0].name) not in tight]
     if not held:
-        return ["No constraint holds the design there: each has room."] if slack and not tight else []
+        return ["No constraint holds the design there: each has room."] if slack and row.get(PASS, 1) == 1 else []
     room = f" There is room in {join(dict.fromkeys(each.name for each in slack))}." if slack else ""
     return [f"The design is held there by {join(_limit(each, units) for each in held)}.{room}"]
 

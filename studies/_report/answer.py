@@ -82,8 +82,8 @@ def _life(result: Results) -> list[str]:
     if {"B10", "service_life"} <= known.keys():
         B10, service = (quantity(known[name], "h") for name in ("B10", "service_life"))
         lines.append(
-            f"Both B10 = {B10} and service_life = {service} end when a tenth of converters have worn out. B10 follows "
-            "the paper's method, in which capacitors stay as new. In service_life they age, and so run hotter."
+            f"B10 = {B10} is by the paper's method, from a random spread of cans that stay as new. service_life = "
+            f"{service}, and those of the parts alone, are by the laws of all our models, with ageing and life_cap."
         )
     return lines
 

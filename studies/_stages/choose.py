@@ -14,6 +14,10 @@ from studies._spec.study import Spec
 from .results import Results
 
 MOST_WARNINGS = 20
+FAILS_IN_MARGINS = (
+    "Do not build the chosen design as it is: it is not ok in some scenarios of its margins. Make such a condition "
+    'one of the [corners], so that parts are sized for it, or add the constraint "margin_pass >= 1".'
+)
 ABOUT_LIFE = "The life is past"  # from a warning that is of no use where the search is not for `life`
 
 
@@ -46,7 +50,8 @@ def _pick(study: Spec, earlier: Results) -> Results:
         chosen = optimize.choose(front, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
     except ValueError as error:
         return earlier.adding(no_choice=str(error)[0].upper() + str(error)[1:])
-    return earlier.adding(warnings=_range_ends(study, chosen), chosen=chosen)
+    warnings = _range_ends(study, chosen) + [FAILS_IN_MARGINS] * bool(chosen.get("margin_reason"))
+    return earlier.adding(warnings=warnings, chosen=chosen)
 
 
 def choose(study: Spec, runner: Runner, earlier: Results) -> Results:

@@ -185,3 +185,10 @@ def test_the_answer_names_the_limit_that_a_tolerance_breaks(study):
     answer = " ".join(studies.run_study(study | {"corners": {}, "optimize": goal, "margins": margins}).answer)
     assert "It has loss_worst = 3.2 against 2. Of the front, 2 pass them all" in answer
     assert "room" not in answer
+
+
+def test_a_design_that_burns_in_its_margins_is_not_offered_as_sound(study):
+    netlist = {"model": "buck.cir", "parts": "all", "factors": {"f": [1e5, 2e5]}, "optimize": {"minimize": "cost"}}
+    result = studies.run_study(netlist | {"margins": {"vary": {"Rload": {"low": 0.4, "high": 2}}, "samples": 10}})
+    assert "above its rating" in " ".join(result.answer)
+    assert any(each.startswith("Do not build") for each in result.warnings)
