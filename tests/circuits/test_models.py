@@ -163,3 +163,8 @@ def test_a_run_is_pickled_with_its_charts_waveforms_and_review(name):
     assert (copy.responses, copy.bill, copy.life_limit) == (run.responses, run.bill, run.life_limit)
     assert copy.review() == run.review()
     np.testing.assert_equal((copy.charts(), copy.waveforms()), (run.charts(), run.waveforms()))
+
+
+def test_a_pfc_whose_loop_does_not_settle_far_beyond_its_switch_is_infeasible():
+    run = circuits.simulate("boost-pfc", P=2475, V_in=50, f_PWM=75144)
+    assert (run.status, run.reason[:35]) == ("infeasible", "its current loop does not settle at")

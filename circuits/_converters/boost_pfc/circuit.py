@@ -6,6 +6,7 @@ IPOS is two boosts, each of which charges half the output in its own half cycle.
 import math
 
 from circuits._converters.common.solved import Solved, solved
+from circuits._model import Infeasible
 
 from .parameters import Topology
 
@@ -64,7 +65,10 @@ def power_of(solution: Solved) -> float:
 def solution_of(t: Topology, C: float, P: float, V_in: float, V_out: float, f: float, f_PWM: float) -> Solved:
     G, stage = P / V_in**2, {"V": V_out / t.cells, "L": t.L, "C": C, "f": f, "f_PWM": f_PWM}
     for _ in range(4):
-        solution = solved(_NETLISTS[t.cells], V_in=V_in, V_out=V_out, P=P, G=G, **stage)
+        try:
+            solution = solved(_NETLISTS[t.cells], V_in=V_in, V_out=V_out, P=P, G=G, **stage)
+        except ArithmeticError:  # the controller is the model's own, and only the operating point can be changed
+            raise Infeasible(f"its current loop does not settle at {P / V_in:.3g} A: lower P or raise V_in") from None
         excess = power_of(solution) / P
         if math.isclose(excess, 1, rel_tol=POWER_TOLERANCE):
             break
