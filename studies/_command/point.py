@@ -10,6 +10,7 @@ from circuits import format_quantity
 from studies._api.point import run_point
 from studies._files.text import printable
 from studies._report.corners import life_limit, set_by_corners
+from studies._spec.columns import NOMINAL
 
 from .output import say, warn, write_plots
 
@@ -42,7 +43,7 @@ def _as_json(run: circuits.Run, model: circuits.Model) -> dict[str, object]:
 
 
 def _response_lines(run: circuits.Run, model: circuits.Model) -> Iterator[str]:
-    runs = {"nominal": run, **run.corners}
+    runs = {NOMINAL: run, **run.corners}
     names = list(dict.fromkeys(key for each in runs.values() for key in each.responses))
     width, cell = max(map(len, [*model.responses, *names]), default=0), max(20, *map(len, runs))
     if run.corners:

@@ -112,7 +112,7 @@ def finished(records: Sequence[Record], operation: Operation) -> Record:
     if run := _whole(first):
         first = first._replace(run=replace(run, corners={name: _whole(each) or run for name, each in corners.items()}))
     if first.status != "ok":
-        return Record(first.status, first.reason, lasting=first.lasting, run=first.run, pins=first.pins)
+        return Record(first.status, first.reason, lasting=first.lasting, run=first.run)
     there = {at_corner(name, corner): x for corner, each in corners.items() for name, x in each.responses.items()}
     return first._replace(responses={**first.responses, **there}) if there else first
 

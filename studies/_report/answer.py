@@ -96,7 +96,7 @@ def _build(row: pd.Series, study: Spec) -> str:
 
 def _at_worst(row: pd.Series, study: Spec, goal: Goal) -> list[str]:
     """Each objective and limited response at the corner that is hardest on it."""
-    wanted = [(name, sign) for name, sign in goal.signs.items()]
+    wanted = list(goal.signs.items())
     wanted += [(each.name, 1 if each.operator[0] == "<" else -1) for each in goal.written]
     facts = []
     for name, sign in dict.fromkeys((base_name(name), sign) for name, sign in wanted):

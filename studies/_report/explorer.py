@@ -182,7 +182,7 @@ def explorer_of(result: Results, search: Search, goal: Goal, most_bytes: int) ->
         trials = trials.drop(columns=stale, errors="ignore")
         trials = trials.join(result.margins[[name for name in result.margins if name not in trials]])
     if result.study.operation.corners:
-        wanted = {*goal.names, *goal.choice_signs, *names_in(goal.conditions), *by_margins}
+        wanted = {*goal.names, *goal.choice_names, *by_margins}
         trials = trials[[name for name in trials if not name.endswith("_worst") or name in wanted]]
     for each in (*goal.constraints, *goal.conditions):
         if isinstance(each.bound, str) and set(each.names) <= set(trials):

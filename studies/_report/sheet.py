@@ -49,7 +49,7 @@ def _at_corners(run: circuits.Run, model: circuits.Model, limits: Sequence[Const
             setters = dict.fromkeys((max if text[0] == "<" else min)(known, key=known.__getitem__) for text in bounds)
             shown = ["" if x is None else format_quantity(float(f"{x:.4g}"), unit) for x in found.values()]
             rows.append([name, *shown, *[", ".join(bounds), ", ".join(setters)] * bool(limits)])
-    return rows if run.corners else []
+    return rows
 
 
 def _losses(losses: Mapping[str, float]) -> list[tuple[str, str, float]]:
@@ -93,7 +93,7 @@ def sheet_of(
             if name in model.responses
         ],
         "ratings": _ratings(run),
-        "corners": _at_corners(run, model, limits),
+        "corners": _at_corners(run, model, limits) if run.corners else [],
         "losses": _losses(review.losses),
         "costs": _bars(costs, {name: f"{price:.2f} USD" for name, price in costs.items()}),
         "heat": heat,

@@ -35,6 +35,11 @@ class Goal:
         return [*self.signs, *names_in(self.constraints)]
 
     @property
+    def choice_names(self) -> list[str]:
+        """All that the choice needs of a design on the front."""
+        return [*self.choice_signs, *names_in(self.conditions)]
+
+    @property
     def limits(self) -> list[Constraint]:
         """The constraints and conditions whose bound is a number, and not another column."""
         return [each for each in (*self.constraints, *self.conditions) if not isinstance(each.bound, str)]

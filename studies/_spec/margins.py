@@ -14,7 +14,7 @@ from doe.text import suggest
 from studies._files.text import about
 
 from .columns import PASS, base_name, is_margin
-from .goal import Goal, names_in
+from .goal import Goal
 from .inputs import headline
 from .schema import MarginsTable, Variation, validate
 from .settings import Settings
@@ -80,7 +80,7 @@ def _scenarios(varied: Sequence[doe.Factor], table: MarginsTable) -> pd.DataFram
 
 def read_margins(table: MarginsTable, settings: Settings, factors: Sequence[str], goal: Goal | None) -> Margins:
     model, nominals, named = settings.model, dict[str, Any](), goal.names if goal else []
-    chosen_by = [*goal.choice_signs, *names_in(goal.conditions)] if goal else []
+    chosen_by = goal.choice_names if goal else []
     scenarios = _scenarios([_varied(*each, settings, factors, nominals) for each in table.vary.items()], table)
     known = [*model.responses, *settings.operation.regulated] if model else table.responses
     if unknown := [name for name in table.responses if name not in known]:

@@ -15,7 +15,7 @@ from studies._files.netlists import is_netlist
 from studies._files.text import about
 
 from .columns import PASS, base_name, margin_columns
-from .goal import Goal, names_in, read_goal, senses
+from .goal import Goal, read_goal, senses
 from .margins import Margins, read_margins
 from .operation import Operation
 from .schema import Analysis, AnovaTable, DesignTable, StudyFile, as_toml, for_netlist, read_toml, validate
@@ -191,5 +191,5 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, object]) -> Spec:
                     _check_analysis(study, table)
         with about("[optimize]"):
             if goal:
-                _check_names(study, [*goal.names, *goal.choice_signs, *names_in(goal.conditions)], searched=True)
+                _check_names(study, [*goal.names, *goal.choice_names], searched=True)
     return study

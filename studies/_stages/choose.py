@@ -8,7 +8,6 @@ from doe.text import suggest
 from optimize.advice import end_of
 from studies._engine.runner import Runner
 from studies._spec.columns import base_name
-from studies._spec.goal import names_in
 from studies._spec.study import Spec
 
 from .results import Results
@@ -42,7 +41,7 @@ def _pick(study: Spec, earlier: Results) -> Results:
         return earlier.adding()
     if earlier.search.obstacle:
         return earlier.adding(no_choice=f"No design is feasible: {earlier.search.obstacle}.")
-    for name in (*goal.choice_signs, *names_in(goal.conditions)):
+    for name in goal.choice_names:
         if name not in front:
             raise ValueError(f"{study.source}: [optimize] choose: {suggest('response', name, front.columns)}")
     lowest, highest = ([name for name, sign in goal.choice_signs.items() if sign == wanted] for wanted in (1, -1))
@@ -60,7 +59,7 @@ def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
         found = found.adding(example=runner.whole_run(point))
     own = found.example.warnings if found.chosen is not None and found.example else []
     goal, counts = study.goal, runner.warnings.items()
-    if goal and "life" not in map(base_name, [*goal.names, *goal.choice_signs, *names_in(goal.conditions)]):
+    if goal and "life" not in map(base_name, [*goal.names, *goal.choice_names]):
         counts = {text: runs for text, runs in counts if ABOUT_LIFE not in text}.items()
     warnings = [
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"

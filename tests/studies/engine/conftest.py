@@ -69,3 +69,17 @@ def commands(tmp_path):
     for each in commands.alive():
         with suppress(psutil.Error):
             each.kill()
+
+
+@pytest.fixture
+def on_loopback():
+    """The options of a dask scheduler and its workers, which find each other by scheduler.json in their folder."""
+    return [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "scheduler.json",
+    ]

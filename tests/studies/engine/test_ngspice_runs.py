@@ -83,25 +83,16 @@ def test_a_run_that_ngspice_itself_fails_is_kept(study, stand_in, tmp_path, scri
     assert studies.read_store(tmp_path / "out")["status"].tolist() == ["failed"] * 2
 
 
-def test_a_run_on_a_dask_worker_without_ngspice_is_tried_again(study, commands, tmp_path):
+def test_a_run_on_a_dask_worker_without_ngspice_is_tried_again(study, commands, on_loopback, tmp_path):
     distributed = pytest.importorskip("distributed")
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "s.json",
-    ]
     commands.environment["PATH"] = str(tmp_path)
     with (
-        commands.python("-m", "dask", "scheduler", "--port", 0, *local) as scheduler,
-        commands.python("-m", "dask", "worker", "--nthreads", 1, *local) as worker,
+        commands.python("-m", "dask", "scheduler", "--port", 0, *on_loopback) as scheduler,
+        commands.python("-m", "dask", "worker", "--nthreads", 1, *on_loopback) as worker,
     ):
         try:
-            commands.wait_until((tmp_path / "s.json").exists)
-            with distributed.Client(scheduler_file=str(tmp_path / "s.json")) as client:
+            commands.wait_until((tmp_path / "scheduler.json").exists)
+            with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json")) as client:
                 client.wait_for_workers(1, timeout=120)
                 runs = studies.run_study(study, tmp_path / "out", cluster=client.scheduler.address).runs
         finally:

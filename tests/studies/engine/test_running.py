@@ -229,22 +229,13 @@ def test_a_damaged_store_is_left_alone(study, write, tmp_path):
     assert store.read_text() == "not a database" * 99
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, on_loopback, tmp_path):
     distributed = pytest.importorskip("distributed")
     path, elsewhere = study(pause=0.05), tmp_path / "elsewhere"
     elsewhere.mkdir()
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "scheduler.json",
-    ]
-    processes = [start(elsewhere, "dask", "scheduler", "--port", 0, *local)]
+    processes = [start(elsewhere, "dask", "scheduler", "--port", 0, *on_loopback)]
     try:
-        processes += [start(elsewhere, "dask", "worker", "--nthreads", 1, "--no-nanny", *local) for _ in range(2)]
+        processes += [start(elsewhere, "dask", "worker", "--nthreads", 1, "--no-nanny", *on_loopback) for _ in range(2)]
         wait_until((elsewhere / "scheduler.json").exists)
         with distributed.Client(scheduler_file=str(elsewhere / "scheduler.json")) as client:
             client.wait_for_workers(2, timeout=120)
