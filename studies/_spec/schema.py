@@ -134,6 +134,7 @@ class StudyFile(Table):
     catalogues: dict[str, str] = {}
     fixed: dict[str, Any] = {}
     factors: dict[str, Any] = {}
+    responses: dict[str, str] = {}
     corners: dict[str, Any] = {}
     regulate: dict[str, Any] = {}
     design: DesignTable | None = None
