@@ -1,0 +1,121 @@
+"""What a run at a setting is worth: the hypervolume it should add, times the chance that it is feasible."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+import pandas as pd
+from scipy.special import log_ndtr
+
+from doe import Factor, GaussianProcess
+
+from ._beliefs import Belief
+from ._constraints import Constraint
+from ._improvement import Improvement
+
+LEAST_READINGS = 3
+MARGIN = 0.2  # of the front's span: how far beyond its worst values hypervolume is measured from
+
+
+class _Limit(NamedTuple):
+    """The quantity must lie below `bound`: a number, or `sign` times a factor."""
+
+    belief: Belief
+    bound: float | str
+    sign: int
+    strict: bool
+
+    def room(self, points: pd.DataFrame) -> np.ndarray:
+        bound = points[self.bound].to_numpy(float) if isinstance(self.bound, str) else self.bound
+        return self.belief.room(points, self.sign * bound, self.strict)
+
+
+class Acquisition:
+    """`points` are the runs' settings and `readings` their responses, which are empty where a run is not `ok`.
+
+    The processes learn from the columns of `points` that `inputs` names. Its other columns are exact too.
+    """
+
+    def __init__(
+        self,
+        inputs: Sequence[Factor],
+        points: pd.DataFrame,
+        readings: pd.DataFrame,
+        ok: np.ndarray,
+        signs: Mapping[str, int],
+        constraints: Sequence[Constraint],
+    ) -> None:
+        self._inputs, self._points, self._readings = inputs, points, readings
+        self._beliefs: dict[tuple[str, int, str | None], Belief | None] = {}
+        self._objectives = [belief for name, sign in signs.items() if (belief := self._belief(name, sign))]
+        self._limits = [limit for each in constraints if (limit := self._limit(each))]
+        self._works = None if ok.all() else GaussianProcess(inputs, points, np.where(ok, 1.0, -1.0))
+        self._losses, self._feasible = np.empty((0, len(self._objectives))), np.empty(0, bool)
+        self._add(points, ok)
+        self._span = np.ptp(self._losses[ok], axis=0) if ok.any() else np.ones(len(self._objectives))
+        self._learn(points[~ok])
+        self._measure()
+
+    def _belief(self, name: str, sign: int, less: str | None = None) -> Belief | None:
+        """Of `sign` times a response or a factor, or times the difference of two responses."""
+        if name in self._points:
+            return Belief(None, name=name, sign=sign)
+        if (name, sign, less) not in self._beliefs:
+            y = sign * (self._readings[name] - (self._readings[less] if less else 0)).to_numpy(float)
+            read = np.isfinite(y)
+            enough = read.sum() >= LEAST_READINGS
+            self._beliefs[name, sign, less] = Belief.fit(self._inputs, self._points[read], y[read]) if enough else None
+        return self._beliefs[name, sign, less]
+
+    def _limit(self, constraint: Constraint) -> _Limit | None:
+        name, bound, sign = constraint.name, constraint.bound, 1 if constraint.operator[0] == "<" else -1
+        if isinstance(bound, str) and bound not in self._points:
+            if name not in self._points:
+                belief = self._belief(name, sign, bound)
+                return belief and _Limit(belief, 0.0, sign, "=" not in constraint.operator)
+            name, bound, sign = bound, name, -sign
+        belief = self._belief(name, sign)
+        return belief and _Limit(belief, bound, sign, "=" not in constraint.operator)
+
+    def _add(self, points: pd.DataFrame, ok: np.ndarray) -> None:
+        """Runs count by what the processes make of them, so that one lucky reading does not set the bar."""
+        losses = np.reshape([each.median(points) for each in self._objectives], (-1, len(points))).T
+        for limit in self._limits:
+            ok = ok & (limit.room(points) >= 0)
+        self._losses, self._feasible = np.vstack([self._losses, losses]), np.append(self._feasible, ok)
+
+    def _learn(self, points: pd.DataFrame) -> None:
+        self._objectives = [each.expecting(points) for each in self._objectives]
+        self._limits = [each._replace(belief=each.belief.expecting(points)) for each in self._limits]
+
+    def _measure(self) -> None:
+        self._improvement, self.leaders = None, np.flatnonzero(self._feasible)
+        if len(self.leaders) and self._objectives:
+            losses = self._losses[self.leaders]
+            leads = moocore.is_nondominated(losses) if losses.shape[1] > 1 else losses[:, 0] == losses.min()
+            front, self.leaders = losses[leads], self.leaders[leads]
+            span = np.maximum(np.ptp(front, axis=0), self._span / len(front))
+            span = np.where(span > 0, span, np.maximum(np.abs(front[0]), 1e-9))
+            self._improvement = Improvement(front, front.max(axis=0) + MARGIN * span)
+
+    def expect(self, points: pd.DataFrame) -> None:
+        """Take these runs as made, and as having turned out as predicted. That keeps the next ones away."""
+        if len(points):
+            self._add(points, self._works.predict(points)[0] > 0 if self._works else np.ones(len(points), bool))
+            self._learn(points)
+            self._measure()
+
+    def worth(self, points: pd.DataFrame) -> np.ndarray:
+        """Its logarithm. While no run is feasible, only the chance counts."""
+        worth = np.zeros(len(points))
+        for limit in self._limits:
+            worth += log_ndtr(limit.room(points))
+        if self._works:
+            mean, sd = self._works.predict(points)
+            worth += log_ndtr(mean / np.maximum(sd, 1e-9))
+        if self._improvement:
+            pairs = zip(self._objectives, self._improvement.edges, strict=True)
+            gain = self._improvement.expected([belief.shortfall(points, edges) for belief, edges in pairs])
+            worth += np.log(np.maximum(gain, 1e-300))
+        return worth
