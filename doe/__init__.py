@@ -8,12 +8,13 @@ from ._analysis.terms import check_terms
 from ._design.plan import design
 from ._design.properties import Design
 from ._factors import Factor, check_factors
+from ._prediction.predictor import Predictor
 from ._process import GaussianProcess
 from ._sobol import sobol_indices, sobol_sample
 
 __all__ = [
-    "Anova", "Design", "Factor", "GaussianProcess", "Surface", "anova", "check_factors", "check_terms", "design",
-    "sobol_indices", "sobol_sample", "surface",
+    "Anova", "Design", "Factor", "GaussianProcess", "Predictor", "Surface", "anova", "check_factors", "check_terms",
+    "design", "sobol_indices", "sobol_sample", "surface",
 ]  # fmt: skip
 
 _notebook.install()

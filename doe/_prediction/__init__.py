@@ -1,0 +1,1 @@
+"""What to expect at settings that were not run."""
