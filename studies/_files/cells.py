@@ -10,7 +10,7 @@ import numpy as np
 from circuits import split_quantity
 from doe.text import fold, is_blank
 
-from .grid import Cell
+from .grid import Cell, looks_numeric
 
 _PLAIN = re.compile(r"[0-9eE+\-.\n]*")
 _PARTS = re.compile(r"([+-]?)([$€£]?) ?([+-]?)([0-9.,](?:[0-9.,' ]*[0-9.,])?)([eE][+-]?[0-9]{1,3})? ?(\D{0,8})")
@@ -53,6 +53,11 @@ def _read(cell: str) -> Reading | None:
     return Reading(values, parts[2] or parts[6]) if values else None
 
 
+def is_quantity(cell: Cell) -> bool:
+    """Whether the cell is a number, with or without a unit."""
+    return looks_numeric(cell) or _read(str(cell)) is not None
+
+
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that some cell can only be read with."""
     readings = (_read(cell) for cell in set(cells) if isinstance(cell, str) and ("," in cell or "." in cell))
@@ -79,7 +84,7 @@ class Column:
     def __init__(self, name: str, unit: str, cells: Sequence[Cell], rows: Sequence[int]) -> None:
         self.name, self.unit, self.cells, self.rows = name, unit, cells, rows
 
-    def _error(self, cell: str, problem: str) -> ValueError:
+    def error(self, cell: Cell, problem: str) -> ValueError:
         return ValueError(f"row {self.rows[self.cells.index(cell)]}, column {self.name}: {cell!r} {problem}")
 
     def _mark(self, readings: dict[str, Reading], marks: set[str], delimiter: str | None) -> str:
@@ -98,7 +103,7 @@ class Column:
             return written
         one, other = readings[unclear].values.values()
         remedy = "Save numbers with no thousands separator, or name the decimal mark (--decimal)."
-        raise self._error(unclear, f"could be {one:g} or {other:g}. {remedy}")
+        raise self.error(unclear, f"could be {one:g} or {other:g}. {remedy}")
 
     def _scales(self, readings: dict[str, Reading], has_numbers: bool) -> dict[str, float] | None:
         """The factor that brings each unit in the cells to the column's; None if they are not one kind of quantity."""
@@ -116,11 +121,21 @@ class Column:
             prefixed = {unit for unit, (scale, _) in written.items() if unit != "%" and scale != 1}
             scaled = [cell for cell, reading in readings.items() if reading.unit in prefixed]
             if scaled and "" in units:
-                raise self._error(
+                raise self.error(
                     scaled[0], "has a unit, and other cells have none. Put their unit in the header, as in 'f [Hz]'."
                 )
             self.unit, target = next(iter(kinds)) or "", 1.0
         return {"": 1.0} | {unit: scale / target for unit, (scale, _) in written.items()}
+
+    def quantities(self, marks: set[str], delimiter: str | None) -> dict[Cell, tuple[float, str]]:
+        """The number and the unit, as they are written, of each cell that has a number."""
+        texts = dict.fromkeys(cell for cell in self.cells if isinstance(cell, str))
+        readings = {cell: reading for cell in texts if (reading := _read(cell))}
+        mark = self._mark(readings, marks, delimiter)
+        found: dict[Cell, tuple[float, str]] = {cell: (cell, "") for cell in self.cells if not isinstance(cell, str)}
+        for cell, (values, unit) in readings.items():
+            found[cell] = values.get(mark, next(iter(values.values()))), unit
+        return found
 
     def values(self, marks: set[str], delimiter: str | None, decimal: str | None) -> np.ndarray:
         """Floats where every cell is a number or empty; else objects, in which numbers are floats and empty is None.

@@ -6,22 +6,40 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from doe.text import fold, split_unit
 
-from .cells import Column, decimal_marks, tidy, unit_scale
+from .cells import Column, decimal_marks, is_quantity, tidy, unit_scale
 from .grid import Cell, Grid, looks_numeric, read_grids
 from .text import about
 
 MAX_COLUMNS = 2000
+RUN, STANDARD_ORDER, NOTES = "run", "std order", "notes"
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|mean|average|avg|median|min|max|count|std\.? ?dev\.?|stdev|summe|gesamt|mittelwert):?"
 )
 _ROLE = re.compile(r"(factor|component|response) ?\d+")
 _LETTER = re.compile(r"^[A-Za-z]'?: ?")
 Wanted = Callable[[str], bool]
+
+
+class Layout(NamedTuple):
+    """Where a table stands in its grid. `body` has each row's number in the file, and a cell for each name."""
+
+    grid: Grid
+    at: int  # the header, among the grid's rows
+    names: list[str]
+    units: list[str]
+    body: list[tuple[int, list[Cell]]]
+    measured: list[str]  # the columns that the file itself marks as responses
+
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks that the table shows."""
+        return decimal_marks(cell for _, row in self.body[:: 1 + len(self.body) // 500] for cell in row)
 
 
 def key(header: str) -> str:
@@ -80,6 +98,18 @@ def _roles(grid: Grid, at: int) -> dict[int, str]:
     return {i: role for i, (role, _) in found.items()} if factors and all(map(_LETTER.match, factors)) else {}
 
 
+def _after_settings(names: list[str]) -> list[str]:
+    """In a sheet of ours, the settings stand between the run's number and the standard order, and the readings after."""
+    keys = list(map(key, names))
+    if RUN not in keys or key(STANDARD_ORDER) not in keys:
+        return []
+    start, end = keys.index(RUN) + 1, keys.index(key(STANDARD_ORDER))
+    groups = ("block", "blocks", "wholeplot")
+    if all(each in groups for each in keys[start:end]):
+        return []
+    return [name for name in names[end + 1 :] if key(name) not in (*groups, NOTES, "status")]
+
+
 def _units_row(row: list[Cell], is_expected: bool) -> list[str] | None:
     if any(map(looks_numeric, row)):
         return None
@@ -105,7 +135,7 @@ def _is_footer(row: list[Cell], above: list[list[Cell]], width: int) -> bool:
     """A total or a note under the table. Its label is no level of its column."""
     column, label = next((i, cell) for i, cell in enumerate(row) if cell != "")
     others = [each[column] for each in above[:200] if column < len(each) and each[column] != ""]
-    if looks_numeric(label) or fold(str(label)) in {fold(str(cell)) for cell in others}:
+    if is_quantity(label) or fold(str(label)) in {fold(str(cell)) for cell in others}:
         return False
     among_numbers = sum(map(looks_numeric, others)) > len(others) / 2
     if _SUMMARY.fullmatch(fold(str(label))):
@@ -114,10 +144,8 @@ def _is_footer(row: list[Cell], above: list[list[Cell]], width: int) -> bool:
     return sparse_text and (width > 2 or " " in str(label) or among_numbers)
 
 
-def table_of(
-    grids: list[Grid], source: str, wanted: Wanted | None = None, decimal: str | None = None, text: Wanted | None = None
-) -> pd.DataFrame:
-    """The first sheet with a `wanted` header, else the largest. Columns for which `text` holds are left as written."""
+def layout_of(grids: list[Grid], source: str, wanted: Wanted | None = None) -> Layout:
+    """The table in the first sheet with a `wanted` header, else in the largest."""
     headers = [_header_row(grid, wanted) for grid in grids]
     chosen = next(
         (i for i, (has, _) in enumerate(headers) if has),
@@ -142,8 +170,6 @@ def table_of(
             logging.getLogger("ripplelife").warning(
                 "%s: row %d is taken as a note or a total, and left out.", source, number
             )
-    if not body:
-        raise ValueError("the table has a header but no rows.")
     for number, row in body:
         if len(row) > len(header) and _filled(row[len(header) :]):
             raise ValueError(
@@ -151,9 +177,19 @@ def table_of(
                 "or name the column."
             )
         row += [""] * (len(names) - len(row))
+    measured = [names[i] for i, role in roles.items() if role == "response" and i < len(names)]
+    return Layout(grid, at, names, units, body, measured or _after_settings(names))
 
-    numbers = [number for number, _ in body]
-    marks = decimal_marks(cell for _, row in body[:: 1 + len(body) // 500] for cell in row)
+
+def table_of(
+    grids: list[Grid], source: str, wanted: Wanted | None = None, decimal: str | None = None, text: Wanted | None = None
+) -> pd.DataFrame:
+    """The first sheet with a `wanted` header, else the largest. Columns for which `text` holds are left as written."""
+    layout = layout_of(grids, source, wanted)
+    grid, at, names, units, body, measured = layout
+    if not body:
+        raise ValueError("the table has a header but no rows.")
+    header, numbers, marks = grid.rows[at], [number for number, _ in body], layout.marks
     data, known_units = {}, {}
     for i, (name, unit) in enumerate(zip(names, units, strict=True)):
         cells = [row[i] for _, row in body]
@@ -168,8 +204,8 @@ def table_of(
         known_units[name] = unit
     table = pd.DataFrame(data).rename_axis("row")
     table.attrs["units"] = {name: unit for name, unit in known_units.items() if unit and name in data}
-    if roles:
-        table.attrs["responses"] = [names[i] for i, role in roles.items() if role == "response" and i < len(names)]
+    if measured:
+        table.attrs["responses"] = measured
     return table
 
 

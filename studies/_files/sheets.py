@@ -1,0 +1,211 @@
+"""A sheet to fill in at the bench: write it, add runs to it, and read it back."""
+
+import io
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from doe import Factor
+
+from .appending import csv_lines, put, replace_file, text_with, workbook_with
+from .grid import MAX_BYTES, Cell, read_grids
+from .readings import factor_unit, ratio
+from .results import GROUPS, RunTable, read_results
+from .tables import NOTES, RUN, STANDARD_ORDER, key, layout_of
+from .text import about, printable, read_bytes
+
+__all__ = ["add_runs", "read_results", "write_sheet"]
+
+MAX_RUNS = 10_000
+_PREFIXES = dict(zip(range(-4, 4), ("p", "n", "µ", "m", "", "k", "M", "G"), strict=True))
+_ALWAYS_PREFIXED, _PREFIXED_IF_FAR = ("Hz", "F", "H", "Ω", "s"), ("V", "A", "W", "J", "m")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _rounded(values: Sequence[Any]) -> list[Any]:
+    """Four digits, or as many more as keep the settings apart. What was typed with up to six stays as it is."""
+    numbers = {x for x in values if isinstance(x, float)}
+    span = max(numbers, default=0) - min(numbers, default=0)
+    for digits in range(4, 16):
+        short = {x: x if float(f"{x:.6g}") == x else float(f"{x:.{digits}g}") for x in numbers}
+        are_apart = len(numbers) > 20 or len(set(short.values())) == len(numbers)
+        if are_apart and all(abs(x - short[x]) <= (span or abs(x)) / 1000 for x in numbers):
+            break
+    return [short[x] if isinstance(x, float) else x for x in values]
+
+
+def _prefixed(value: float, unit: str) -> tuple[float, str]:
+    is_plain = unit not in _ALWAYS_PREFIXED and (unit not in _PREFIXED_IF_FAR or 0.1 <= abs(value) < 10_000)
+    power = 0 if is_plain or not value else min(max(math.floor(math.log10(abs(value)) / 3 + 1e-12), -4), 3)
+    return float(f"{value / 1000.0**power:.14g}"), _PREFIXES[power] + unit
+
+
+def _with_unit(value: float, unit: str, mark: str = ".") -> str:
+    """Its minus sign is the printer's, because a spreadsheet takes -5 mV for a formula."""
+    number, unit = _prefixed(value, unit)
+    text = f"{abs(number):.14g} {unit}".replace(".", mark)
+    return "−" + text if number < 0 else text
+
+
+def _plain(value: Any) -> Cell:
+    return str(value).lower() if isinstance(value, bool) else value if _is_number(value) else printable(str(value))
+
+
+def _header(name: str, unit: str) -> str:
+    return printable(f"{name} [{unit}]" if unit else name)
+
+
+def _as_set(name: str, values: Sequence[Any], unit: str) -> list[Cell]:
+    """A factor's header and cells. Values that need a prefix carry it, as in 220 pF."""
+    values = _rounded(values)
+    written = {_prefixed(x, unit)[1] for x in values if _is_number(x) and x}
+    if written <= {unit}:
+        return [_header(name, unit), *map(_plain, values)]
+    cells = [_with_unit(x, unit) if _is_number(x) else _plain(x) for x in values]
+    return [_header(name, written.pop() if len(written) == 1 else ""), *cells]
+
+
+def _workbook(rows: Sequence[Sequence[Cell]], to_fill: int) -> bytes:
+    """The last `to_fill` columns are the user's."""
+    import openpyxl
+    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+
+    book = openpyxl.Workbook()
+    sheet, line = book.worksheets[0], Side("thin", color="BBBBBB")
+    sheet.title, sheet.freeze_panes, sheet.print_title_rows = "Runs", "B2", "1:1"
+    sheet.page_setup.orientation = "landscape"
+    border, right, grey = Border(line, line, line, line), Alignment("right"), PatternFill("solid", fgColor="EEEEEE")
+    for j, column in enumerate(zip(*rows, strict=True), 1):
+        for i, value in enumerate(column, 1):
+            cell = put(sheet, i, j, value)
+            cell.border = border
+            if j < len(rows[0]):
+                cell.alignment = right
+            if j <= len(rows[0]) - to_fill:
+                cell.fill = grey
+        sheet.cell(1, j).font = Font(name="Calibri", size=11, bold=True)
+        widest = max(len(str(value)) for value in column)
+        sheet.column_dimensions[cell.column_letter].width = 40 if j == len(rows[0]) else min(widest, 40) + 4
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def _is_unused(path: Path) -> bool:
+    """Whether the file is empty, or a sheet of ours in which nothing has been entered."""
+    if path.is_file() and not path.stat().st_size:
+        return True
+    try:
+        grid, *others = read_grids(path)
+        layout = layout_of([grid], path.name, lambda header: header == STANDARD_ORDER)
+    except ValueError:
+        return False
+    if others or not layout.measured or len(grid.rows) > len(layout.body) + 1:
+        return False
+    start = list(map(key, layout.names)).index(key(STANDARD_ORDER)) + 1
+    return all(cell == "" for _, row in layout.body for cell in row[start:])
+
+
+def write_sheet(
+    path: str | os.PathLike[str],
+    runs: pd.DataFrame,
+    units: Mapping[str, str],
+    responses: Sequence[str],
+    standard_order: Sequence[int] | None = None,
+) -> None:
+    """Write the runs as CSV or xlsx, by the file's ending, with empty columns for the responses and for notes."""
+    path, numbers = Path(path), range(1, len(runs) + 1)
+    with about(path):
+        if path.suffix.lower() not in (".csv", ".xlsx"):
+            raise ValueError("a sheet's name must end in .csv or .xlsx.")
+        if len(runs) > MAX_RUNS:
+            raise ValueError(f"{len(runs):,} runs are past a sheet's limit of {MAX_RUNS:,}: choose a smaller design.")
+        for name in (*runs.columns, *responses):
+            if name in (RUN, STANDARD_ORDER, NOTES) or (name in responses and name in runs):
+                raise ValueError(f"the sheet would have two columns named {name!r}: rename one in the study.")
+        if path.exists() and not _is_unused(path):
+            raise ValueError("the file exists, and may hold readings. Name another file, or remove this one first.")
+        settings = sorted(runs.columns, key=lambda name: name not in GROUPS)
+        columns: list[list[Cell]] = [
+            [RUN, *numbers],
+            *(_as_set(name, runs[name].tolist(), units.get(name, "")) for name in settings),
+            [STANDARD_ORDER, *map(int, numbers if standard_order is None else standard_order)],
+            *([_header(name, units.get(name, "")), *[""] * len(runs)] for name in (*responses, NOTES)),
+        ]
+        rows = list(zip(*columns, strict=True))
+        is_text = path.suffix.lower() == ".csv"  # Excel knows UTF-8 only by its byte-order mark
+        replace_file(path, csv_lines(rows).encode("utf-8-sig") if is_text else _workbook(rows, len(responses) + 1))
+
+
+def _like_those_above(table: RunTable, factor: Factor, values: Sequence[Any], unit: str, mark: str) -> list[Cell]:
+    """With a unit in each cell if the column has them there, and else as numbers in the header's."""
+    column = table.column(table.places[factor.name])
+    quantities = table.quantities(column)
+    unit = factor_unit(column, quantities, factor, unit)
+    values = _rounded([*table.settings(factor, unit)[0], *values])[len(table.rows) :]
+    if unit and any(own for _, own in quantities.values()):
+        return [_with_unit(x, unit, mark) if _is_number(x) else _plain(x) for x in values]
+    scale = (ratio(unit, column.unit) if column.unit else None) or 1
+    return [float(f"{x * scale:.14g}") if _is_number(x) else _plain(x) for x in values]
+
+
+def _highest(table: RunTable, place: int) -> int:
+    column = table.column(place)
+    return int(max((number for number, _ in table.quantities(column).values()), default=len(set(column.cells))))
+
+
+def _new_plots(table: RunTable, runs: pd.DataFrame, place: int) -> np.ndarray:
+    """A new plot starts wherever a factor changes that no plot so far has varied."""
+    old = pd.DataFrame({name: table.column(at).cells for name, at in table.places.items()})
+    plots = pd.Series(table.column(place).cells, dtype=object)
+    hard = runs[[name for name in old if old[name].groupby(plots, sort=False).nunique().max() == 1]]
+    starts = (hard != hard.shift()).any(axis=1).to_numpy() | (np.arange(len(runs)) == 0)
+    return starts.cumsum()
+
+
+def _numbering(table: RunTable, runs: pd.DataFrame) -> dict[int, list[Cell]]:
+    """Runs, blocks and whole plots are numbered on. Runs that name no block make one new block."""
+    steps = {}
+    if (place := table.spare("run", "runorder", "runno", "runnumber", "trial", "no", "nr")) is not None:
+        steps[place] = np.arange(len(runs)) + 1
+    for name, keys in GROUPS.items():
+        if any(table.texts(*keys)) and (place := table.spare(*keys)) is not None:
+            if name in runs:
+                steps[place] = pd.factorize(runs[name])[0] + 1
+            else:
+                steps[place] = np.ones(len(runs), int) if name == "block" else _new_plots(table, runs, place)
+    return {place: (_highest(table, place) + step).tolist() for place, step in steps.items()}
+
+
+def add_runs(
+    path: str | os.PathLike[str], runs: pd.DataFrame, factors: Sequence[Factor], units: Mapping[str, str]
+) -> None:
+    """Append the runs to a table of results, in its own columns, units and notation. Nothing else in it changes."""
+    path, names = Path(path), [factor.name for factor in factors]
+    with about(path):
+        raw, table = read_bytes(path, MAX_BYTES), RunTable(path, names)
+        layout, delimiter = table.layout, table.layout.grid.delimiter
+        mark = next(iter(table.marks)) if len(table.marks) == 1 else "," if delimiter == ";" else "."
+        columns = _numbering(table, runs)
+        for factor in factors:
+            values, unit = runs[factor.name].tolist(), units.get(factor.name, "")
+            columns[table.places[factor.name]] = _like_those_above(table, factor, values, unit, mark)
+        empty = [""] * len(runs)
+        rows = list(zip(*(columns.get(place, empty) for place in range(len(layout.names))), strict=True))
+
+        def check(draft: Path) -> None:
+            body = RunTable(draft, names).layout.body
+            if body[: len(layout.body)] != layout.body or len(body) != len(layout.body) + len(rows):
+                raise ValueError("the table's layout is not understood well enough to add to it. Add the runs by hand.")
+
+        if rows:
+            replace_file(
+                path, text_with(raw, layout, rows, mark) if delimiter else workbook_with(raw, layout, rows), check
+            )
