@@ -102,7 +102,7 @@ def selected(columns: Columns, X: np.ndarray, y: np.ndarray) -> list[int]:
         if len(path) >= min(n - 2, MOST_TERMS) or error == floor or not len(free):
             return path[: min(scores, key=scores.__getitem__)]
         after = np.maximum(error - (residuals @ left[:, free]) ** 2 / sizes[free], max(floor, 1e-13 * error))
-        costs = np.array([columns.doubt(each, path) for each in free])
+        costs = np.array([columns.doubt(each, path) for each in free.tolist()])
         best = int(np.argmin(np.round(n * np.log(after / error) + costs, 6)))
         path, doubts = [*path, int(free[best])], doubts + costs[best]
         left, residuals = _without(left, left[:, path[-1]]), _without(residuals, left[:, path[-1]])

@@ -40,7 +40,8 @@ class StudyResult:
 
     @property
     def _found(self) -> Results:
-        return Results(self.study._spec, **{name: getattr(self, name) for name in FOUND}, no_choice=self._no_choice)
+        found = {name: getattr(self, name) for name in FOUND}
+        return Results(self.study._spec, **found, fits=self.fits, no_choice=self._no_choice)
 
     @cached_property
     def _example(self) -> circuits.Run | None:
@@ -59,6 +60,17 @@ class StudyResult:
     def bill_of_materials(self) -> pd.DataFrame | None:
         """The chosen design's parts, for a built-in model."""
         return self._results.bill
+
+    @property
+    def fits(self) -> dict[str, doe.Predictor]:
+        """With measured runs: what was fitted to each response of the search."""
+        measured = self.study._spec.measured
+        return measured.fits if measured else {}
+
+    @property
+    def confirmation(self) -> pd.DataFrame | None:
+        """With measured runs: each response's `value`, `low` and `high` for one more run at the chosen setting."""
+        return self._found.confirmation
 
     @property
     def answer(self) -> list[str]:

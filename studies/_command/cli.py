@@ -139,6 +139,27 @@ def run(
     show_run(study, out or study.with_name(f"{study.stem}-results"), jobs, cluster, retry_failed, json)
 
 
+@app.command("next")
+def next_runs(
+    study: StudyFile,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Default: 4 with [optimize], and else as few as do the job.")
+    ] = None,
+    augment: Annotated[
+        bool, typer.Option("--augment", help="Part aliases and show curvature, even if the study has [optimize].")
+    ] = False,
+    confirm: Annotated[bool, typer.Option("--confirm", help="Give the setting that the study chooses.")] = False,
+    add: Annotated[bool, typer.Option("--add", help="Append them to the study's table of measured runs.")] = False,
+    sheet: Annotated[Path | None, typer.Option(metavar="FILE", help="Write them as a new sheet, CSV or xlsx.")] = None,
+    format: Format = "table",
+    json: Json = False,
+) -> None:
+    """Propose the runs to do next, from those that were measured."""
+    from .next_runs import show_next
+
+    show_next(study, runs, {"augment": augment, "confirm": confirm}, add, sheet, "json" if json else format)
+
+
 @app.command()
 def anova(
     table: TableFile,

@@ -1,6 +1,7 @@
 """`design` and `run`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -11,6 +12,9 @@ from studies._report.lives import shortest_range
 
 from .analysis import brief
 from .output import say, warn
+
+if TYPE_CHECKING:
+    from studies._api.result import StudyResult
 
 
 def show_design(path: Path, format: str) -> None:
@@ -24,6 +28,13 @@ def show_design(path: Path, format: str) -> None:
         return
     print(format_table(design.runs, format))
     say("\n".join(design.describe()))
+
+
+def _confirmation(result: "StudyResult") -> dict[str, object] | None:
+    if result.chosen is None or (table := result.confirmation) is None:
+        return None
+    setting = {factor.name: result.chosen[factor.name] for factor in result.study.factors}
+    return {"setting": setting, "expected": table.set_index("response").to_dict("index")}
 
 
 def show_run(path: Path, out: Path, jobs: int, cluster: str | None, retry_failed: bool, as_json: bool) -> None:
@@ -49,6 +60,9 @@ def show_run(path: Path, out: Path, jobs: int, cluster: str | None, retry_failed
             "anova": {name: each.to_dict() for name, each in analyses.items()},
             "warnings": warnings,
         }
+        if result.fits:
+            found["fits"] = {name: fit.to_dict() for name, fit in result.fits.items()}
+            found["confirmation"] = _confirmation(result)
         print(to_json(found))
         return
     for each in result.anova.values():

@@ -11,8 +11,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
+
 import circuits
 from circuits.parameters import unknown_name
+from studies._spec.measured import Measured
 from studies._spec.subjects import BuiltIn, Point, Subject, UserFunction
 
 from .operate import Case, finished, operated, records_of
@@ -127,5 +130,15 @@ def _load_function(subject: UserFunction) -> Evaluate:
     return lambda points, detail: [at_corners(Case.of(point)) if operation else record(point) for point in points]
 
 
+def _load_fits(subject: Measured) -> Evaluate:
+    def records(points: Sequence[Point], detail: Detail) -> list[Record]:
+        rows = subject.predict(pd.DataFrame(points)).to_dict("records")
+        return [Record("infeasible", why) if (why := row.pop("reason")) else Record("ok", "", row) for row in rows]
+
+    return records
+
+
 def load(subject: Subject) -> Evaluate:
+    if isinstance(subject, Measured):
+        return _load_fits(subject)
     return _load_model(subject) if isinstance(subject, BuiltIn) else _load_function(subject)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 
-from studies._spec.subjects import BuiltIn, Subject
+from studies._spec.subjects import Subject
 
 from .evaluate import load
 from .pool import Chunk, Finished
@@ -16,7 +16,7 @@ from .worker import Worker
 class InProcess:
     size = 1
 
-    def __init__(self, subject: BuiltIn) -> None:
+    def __init__(self, subject: Subject) -> None:
         self._run = load(subject)
 
     def run(self, chunks: Iterator[Chunk]) -> Finished:

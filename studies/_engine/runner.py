@@ -11,6 +11,7 @@ import pandas as pd
 from pydantic_core import from_json, to_json
 
 import circuits
+from studies._spec.measured import Measured
 from studies._spec.study import Spec
 from studies._spec.subjects import BuiltIn, Point, Subject
 
@@ -70,6 +71,8 @@ class _Columns:
 
 
 def _open_pool(subject: Subject, jobs: int, cluster: str | None, timeout: float | None) -> Pool:
+    if isinstance(subject, Measured):  # a fit is quicker to use than to send
+        return InProcess(subject)
     if cluster:
         try:
             from .cluster import Cluster  # dask is optional
@@ -92,7 +95,9 @@ class Runner:
         self._open_pool = partial(_open_pool, study.subject, jobs, cluster, study.file.timeout)
         self._own = [*study.own_responses, *study.operation.regulated] if study.model else []
         self._operation, self._senses = study.operation, study.senses
-        self._singly = not study.model or bool(study.file.timeout)  # a slow run is stored as soon as it ends
+        self._singly = not (study.model or study.measured) or bool(
+            study.file.timeout
+        )  # a slow run is stored as soon as it ends
         self._billed = study.names if study.model and study.goal else None  # the columns of a search's points
         self._pool: Pool | None = None
         self._chunk = 1

@@ -10,7 +10,7 @@ from studies._spec.inputs import headline
 from studies._spec.study import Spec
 from studies._stages.results import Results
 
-from . import advice, corners
+from . import advice, corners, measured
 from .lives import range_lines
 from .wording import join, quantity, values
 
@@ -29,7 +29,11 @@ def _direction(low: float | str, high: float | str, unit: str | None) -> str:
 
 def _ranking(analysis: doe.Anova, study: Spec) -> str:
     # A sample stops just short of a range's ends.
-    ranges = {f.name: (f.low, f.high) for f in study.design_factors if not f.levels and study.design.sampled}
+    ranges = {
+        f.name: (f.low, f.high)
+        for f in study.design_factors
+        if not f.levels and study.planned and study.planned.sampled
+    }
     table = analysis.table.sort_values("contribution", ascending=False, kind="stable")
     large, factors = table[table["contribution"] >= MATTERS].head(6), analysis.factors | ranges
     if large.empty:
@@ -145,21 +149,30 @@ def _decision(result: Results) -> list[str]:
     nominal = [name for name in shown if study.operation.corners and base_name(name) == name]
     gives = [values(row, others, units)] if (others := [name for name in shown if name not in nominal]) else []
     gives += [f"{values(row, nominal, units)} at the nominal point"] if nominal else []
-    lines = [f"Build {_build(row, study)}. It gives {', and '.join(gives)}. {_why(result, search, goal)}."]
+    do, expect = ("Set", "The fits predict") if study.measured else ("Build", "It gives")
+    lines = [f"{do} {_build(row, study)}. {expect} {', and '.join(gives)}. {_why(result, search, goal)}."]
+    if study.measured:
+        lines += measured.confirmation_lines(result, study.measured, goal)
     lines += [*_at_worst(row, study, goal), *_parts(result)]
     lines += advice.under_tolerances(result, goal, row)
     lines += [*_life(result), *advice.what_holds(result, search, goal, row)]
     lines += [*advice.price_of_more(result, search, row), *advice.no_knee(search, choice)]
-    return [*lines, _convergence(search)]
+    return lines if study.measured else [*lines, _convergence(search)]
 
 
 def answer(result: Results) -> list[str]:
     lines = [_ranking(analysis, result.study) for analysis in result.anova.values()]
     lines += [_sobol(response, indices) for response, indices in result.sensitivity.items()]
     lines += [surface.describe() for surface in result.surfaces.values()]
+    lines += [measured.fit_line(fit, result.study.units.get(name)) for name, fit in result.fits.items()]
+    lines += measured.last_run(result, result.study.measured) if result.study.measured else []
     good = result.runs[result.runs["status"] == "ok"]
     known = headline(result.study.model) if result.study.model else good
-    if not result.search and len(good) and (name := next((name for name in ("life", "mtbf") if name in known), None)):
+    if (
+        not (result.search or result.study.measured)
+        and len(good)
+        and (name := next((name for name in ("life", "mtbf") if name in known), None))
+    ):
         name = result.study.at_worst(name)
         best, units = good.loc[good[name].idxmax()], result.study.units
         lines.append(

@@ -171,6 +171,7 @@ def _packed(trials: pd.DataFrame, result: Results, goal: Goal) -> str:
         "requirements": [[each.name, each.operator, each.bound] for each in limits],
         "chosen": None if result.chosen is None else trials.index.get_loc(result.chosen.name),
         "command": command_of(study),
+        "measured": bool(study.measured),
     }
     return packer.packed(plain(head))
 

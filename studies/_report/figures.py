@@ -1,6 +1,6 @@
 """Which figures a study has, and the drawing of a model's own charts."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from matplotlib.ticker import NullFormatter
 
 import circuits
 from circuits import Panel
-from doe import Anova, plots, style
+from doe import Anova, Predictor, plots, style
 from optimize import plots as search_plots
 from studies._files.export import file_name
 from studies._stages.results import Results
@@ -100,12 +100,28 @@ def anova_figures(result: Anova, section: str = "") -> Iterator[Planned]:
         yield Planned("residuals", section, caption, partial(plots.residuals, result))
 
 
+def _left_out(fits: Mapping[str, Predictor], units: Mapping[str, str]) -> Figure:
+    figure, every = style.panels(len(fits), 3, (3.6, 3.2))
+    for axes, (name, fit) in zip(every, fits.items(), strict=True):
+        runs, label = fit.left_out, style.axis_label(name, units.get(name))
+        axes.vlines(runs["reading"], runs["low"], runs["high"], color=style.PALE)
+        axes.plot(runs["reading"], runs["value"], "o", color=style.DARK, markersize=4)
+        ends = [runs["reading"].min(), runs["reading"].max()]
+        axes.plot(ends, ends, color="grey", linewidth=0.8)
+        axes.set(xlabel=f"{label}, as read", ylabel="as predicted")
+        axes.set_title(f"predicted R² = {fit.predicted_r_squared:.3f}", fontsize=9)
+    return figure
+
+
 def study_figures(result: Results) -> Iterator[Planned]:
     if result.search and len(result.search.front):
         pareto = partial(search_plots.pareto, result.search, result.chosen, result.study.units)
         yield Planned("pareto", "files only", "The Pareto front", pareto)
         convergence = partial(search_plots.convergence, result.search)
         yield Planned("convergence", "search", "The search has converged where this is flat", convergence)
+    if result.fits:
+        caption = "Each run beside what the other runs predict of it, with the 95 % interval of that prediction"
+        yield Planned("left-out", "fits", caption, partial(_left_out, result.fits, result.study.units))
     for response, analysis in result.anova.items():
         for planned in anova_figures(analysis, f"anova {response}"):
             yield planned._replace(name=f"{planned.name}_{file_name(response)}")

@@ -13,6 +13,7 @@ import pandas as pd
 import circuits
 from doe import Anova
 from studies._files.export import anova_table, shown
+from studies._spec.study import Spec
 from studies._stages.results import Results
 
 from .answer import answer, notes
@@ -24,7 +25,7 @@ MOST_RUNS = 200
 MOST_BYTES, LEAST_FOR_TRIALS = 4_400_000, 1_500_000  # for figures and trials together; the rest is small
 LIBRARIES = (
     "ripplelife", "numpy", "scipy", "numba", "pandas", "optuna", "pydoe", "statsmodels", "SALib", "moocore",
-    "matplotlib",
+    "scikit-learn", "matplotlib",
 )  # fmt: skip
 
 
@@ -114,6 +115,12 @@ def _chosen(result: Results) -> dict[str, object]:
     return parts | {"sheet_title": "The best run" if result.chosen is None else "The study's choice, for review"}
 
 
+def _design(study: Spec, runs: int) -> list[str]:
+    if study.measured:
+        return [f"{runs:,} runs were measured, and read from {study.measured.name}."]
+    return study.design.describe() if study.has_design else []
+
+
 def render(result: Results, pictures: Iterable[Picture]) -> str:
     study, file, figures = result.study, result.study.file, _by_section(pictures)
     analyses = [_section("anova", name, each, []) for name, each in result.anova.items()]
@@ -135,7 +142,7 @@ def render(result: Results, pictures: Iterable[Picture]) -> str:
         analyses=analyses,
         sensitivity={name: _table(each, {}) for name, each in result.sensitivity.items()},
         margins=None if margins is None else _table(margins.head(MOST_RUNS), study.units),
-        design=study.design.describe() if study.has_design else [],
+        design=_design(study, len(result.runs)),
         runs=_table(result.runs.head(MOST_RUNS), study.units),
         record={"Model": model, "Seeds": ", ".join(seeds) or "none used", "Versions": ", ".join(versions)},
     )

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from doe import Factor
 from doe.text import plain
 from studies._engine.evaluate import load
-from studies._spec.columns import base_name
+from studies._spec.columns import ENDS, base_name
 from studies._spec.goal import Goal
 from studies._spec.study import Spec
-from studies._spec.subjects import BuiltIn, Point
+from studies._spec.subjects import BuiltIn, Point, Subject
 
 from .explorer import shown_unit
 
@@ -39,7 +39,7 @@ def _kept_fast(subject: BuiltIn, chosen: Point) -> BuiltIn | None:
     return ours if load(ours)([chosen], "responses")[0].status == "ok" else None
 
 
-def _simulated(subject: BuiltIn, points: pd.DataFrame) -> pd.DataFrame:
+def _simulated(subject: Subject, points: pd.DataFrame) -> pd.DataFrame:
     records = load(subject)(points.to_dict("records"), "responses")
     return pd.DataFrame([record.responses for record in records], points.index)
 
@@ -77,15 +77,18 @@ def _fitted(
 def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series) -> dict[str, object]:
     """A built-in model is run again. A model that may be slow is not: its curves are fitted to the trials."""
     trials, factors = trials[trials["status"] == "ok"], study.search_factors[:MOST_FACTORS]
-    wanted = (name if study.model and name in study.model.responses else base_name(name) for name in goal.names)
+    wanted = [name if study.model and name in study.model.responses else base_name(name) for name in goal.names]
+    wanted = list(map(study.response_in, goal.names)) if study.measured else wanted
     names = [name for name in dict.fromkeys(wanted) if name in trials and name not in study.names][:MOST_RESPONSES]
     own = {name: chosen[name] for name in study.names}
     settings = {factor.name: _settings(factor, own[factor.name], trials) for factor in factors}
     points = pd.DataFrame([own | {name: value} for name, values in settings.items() for value in values])
     subject, varied = study.subject, np.repeat(list(settings), [len(values) for values in settings.values()])
-    fast = _kept_fast(subject, own) if isinstance(subject, BuiltIn) and not study.file.timeout else None
+    fast: Subject | None = _kept_fast(subject, own) if isinstance(subject, BuiltIn) and not study.file.timeout else None
     columns = [each for name in names for each in study.operation.everywhere(name) if each in trials]
+    fast = study.measured or fast
     found = _simulated(fast, points) if fast else _fitted(study, trials, chosen, points, columns)
+    bands = [found.reindex(columns=[f"{name}_{end}" for end in ENDS]) for name in names] if study.measured else []
     found = found.reindex(columns=columns)
     for name in names if study.operation.corners else ():
         every = found.reindex(columns=study.operation.everywhere(name))
@@ -105,9 +108,12 @@ def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series
             else {"name": factor.name, "levels": list(map(str, values))}
         )
         curves = found[varied == factor.name].to_numpy(float).T.tolist()
+        if bands:
+            shown["bands"] = [each[varied == factor.name].to_numpy(float).T.tolist() for each in bands]
         across.append(shown | {"log": factor.log, "own": values.index(own[factor.name]), "curves": curves})
     up = [
-        axis(name, found[name].dropna()) | {"limits": [each.bound for each in goal.limits if each.name == name]}
+        axis(name, found[name].dropna())
+        | {"limits": [x.bound for x in goal.limits if study.response_in(x.name) == name]}
         for name in names
     ]
     return dict(plain({"simulated": bool(fast), "factors": across, "responses": up}))

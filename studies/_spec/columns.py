@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 NOMINAL, MARGIN, SCALE = "nominal", "margin", "scale"  # after an @, these are no corner
 STATISTICS = ("worst", "p10", "p90")
+ENDS = ("low", "high")  # of the prediction interval of a measured response
 PASS = "margin_pass"
 
 

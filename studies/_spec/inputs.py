@@ -17,7 +17,7 @@ CATALOGUE_OF = {"Capacitor": "capacitors", "Choke": "chokes", "Device": "devices
 _RANKED_BY_MTBF = ("aircraft-inverter", "leg-inverter", "wind-hydrogen")  # as their papers are
 
 
-def _located(folder: Path, name: str | os.PathLike[str]) -> Path:
+def located(folder: Path, name: str | os.PathLike[str]) -> Path:
     path, posix = folder / os.path.expanduser(name), folder / str(name).replace("\\", "/")
     return posix if not path.exists() and posix.exists() else path
 
@@ -35,8 +35,8 @@ def model_named(
         if search_path:
             raise ValueError(f"a search path is for a netlist or a schematic, and {name[:100]} is neither.")
         return circuits.model(name)
-    folders = [_located(folder, each) for each in folders_of(search_path)]
-    return read_netlist(_located(folder, name.strip()), folders).with_parameters(parameters)
+    folders = [located(folder, each) for each in folders_of(search_path)]
+    return read_netlist(located(folder, name.strip()), folders).with_parameters(parameters)
 
 
 def headline(model: circuits.Model) -> list[str]:
@@ -76,7 +76,7 @@ class Inputs:
             self.parts(kind)
 
     def _load(self, kind: str, name: str | os.PathLike[str]) -> Any:
-        path = _located(self._folder, name)
+        path = located(self._folder, name)
         if (kind, path) not in self._read:
             self._read[kind, path] = _read(kind, path, self._driven)
         return self._read[kind, path]
@@ -86,7 +86,7 @@ class Inputs:
         if kind not in self._parts:
             shipped = SAMPLES / f"{'real' if kind == 'devices' else 'generic'}-{kind}.csv"
             name = self._catalogues.get(kind) or shipped
-            is_shipped = name == f"real-{kind}.csv" and not _located(self._folder, name).exists()
+            is_shipped = name == f"real-{kind}.csv" and not located(self._folder, name).exists()
             self._parts[kind] = self._load(kind, SAMPLES / name if is_shipped else name)
         return self._parts[kind]
 
@@ -111,7 +111,7 @@ class Inputs:
 
     def _device(self, parameter: Parameter, text: str) -> object:
         """A file, or else a part. The `diode` of a switch can only be a file."""
-        is_file = re.search(r"\.(json|xml)$", text, re.IGNORECASE) or os.path.isfile(_located(self._folder, text))
+        is_file = re.search(r"\.(json|xml)$", text, re.IGNORECASE) or os.path.isfile(located(self._folder, text))
         if is_file or parameter.name.endswith("diode"):
             return self._load("Device", text)
         parts = self._known("devices", text)

@@ -12,22 +12,44 @@ from circuits import parse_quantity, split_quantity
 from circuits.semiconductors import Device
 from doe import Factor
 from studies._files.netlists import is_netlist
+from studies._files.readings import ratio
 from studies._files.text import about
 
-from .inputs import CATALOGUE_OF, Inputs, driven_by_profile, model_named
+from .inputs import CATALOGUE_OF, Inputs, driven_by_profile, located, model_named
 from .operation import read_operation
 from .schema import Range, StudyFile, validate
 from .subjects import BuiltIn, Subject, UserFunction
 
 RESERVED = ("status", "reason")
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def _is_finite(value: object) -> bool:
     return isinstance(value, Real) and bool(abs(value) < 1e300)  # type: ignore[operator]
 
 
+def _check_measurable(file: StudyFile) -> None:
+    for table in ("corners", "regulate", "catalogues"):
+        if getattr(file, table):
+            raise ValueError(f"[{table}] needs a simulator, and {file.model} holds measured runs.")
+    for name in file.margins.vary if file.margins else ():
+        if name not in file.factors:
+            raise ValueError(f"[margins]: measured runs show only what the factors do, and {name} is none of them.")
+
+
+def _in_unit(text: str, unit: str) -> float:
+    """A bare number is in the unit already, whatever its prefix."""
+    with suppress(ValueError):
+        return float(text.removesuffix(unit).replace("−", "-"))
+    value, written = split_quantity(text)
+    scale = 1.0 if written is None else ratio(written, unit) if written else None
+    if scale is None:
+        raise ValueError(f"{text!r} is in {written or 'percent'}, where {unit} is needed.")
+    return float(f"{value * scale:.15g}")
+
+
 class Settings:
-    """`model` is None for a user's function, and for a study that is only designed."""
+    """`model` is None for a user's function, for the measured runs in `results`, and for a bare design."""
 
     def __init__(self, file: StudyFile, folder: Path) -> None:
         self._file, self._folder, self._is_netlist = file, folder, is_netlist(file.model or "")
@@ -36,13 +58,17 @@ class Settings:
         at_corners = [name for each in file.corners.values() if isinstance(each, Mapping) for name in each]
         names = [*(name for name, value in file.fixed.items() if value is not None), *self._varied, *at_corners]
         names += file.regulate
+        self.results: Path | None = None
         if self._is_netlist:
             self.model = model_named(str(file.model), folder, names, file.search_path)
+        elif file.model and file.model.strip().lower().endswith(TABLES):
+            self.results = located(folder, file.model.strip())
+            _check_measurable(file)
         elif not (file.model is None or ":" in file.model or file.model.endswith(".py")):
             self.model = circuits.model(file.model.strip().lower())
         given = [*(name for name, value in file.fixed.items() if value is not None), *file.factors]
         self.unasked = self.model.unasked(given) if self.model else {}
-        self.units: dict[str, str] = {}
+        self.units = {name: unit.strip() for name, unit in file.responses.items()}
         if self.model:
             self.units = {name: each.unit for name, each in self.model.parameters.items()}
             self.units |= {name: self.model.parameter(name).unit for name in names if self._is_netlist}
@@ -82,6 +108,12 @@ class Settings:
     def bound(self, text: str, name: str) -> float:
         """A constraint's number, in the unit of what it bounds."""
         name = name.partition("@")[0]
+        if (
+            (self.results or name in self._file.responses)
+            and not self.model
+            and (own := self.units.get(name, self.units.get(name.rpartition("_")[0])))
+        ):
+            return _in_unit(text, own)
         unit = self.units.get(name, self.units.get(name.rpartition("_")[0])) if self.model else None
         if self._is_netlist and not unit:  # what a netlist's expression is in, nobody has said
             with suppress(ValueError):

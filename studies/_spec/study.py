@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,9 +15,10 @@ from doe.text import resolve, suggest
 from studies._files.netlists import is_netlist
 from studies._files.text import about
 
-from .columns import PASS, base_name, margin_columns
+from .columns import ENDS, PASS, base_name, margin_columns
 from .goal import Goal, read_goal, senses
 from .margins import Margins, read_margins
+from .measured import Measured, read_measured, response_in
 from .operation import Operation
 from .schema import Analysis, AnovaTable, DesignTable, StudyFile, as_toml, for_netlist, read_toml, validate
 from .settings import Settings
@@ -39,10 +41,11 @@ class Spec:
     goal: Goal | None
     margins: Margins | None
     screened: Mapping[str, doe.Factor]  # the factors that the design takes over other levels than the search
+    _measured: Measured | None = None  # as it was read with the study, if it could be
 
     @property
     def model(self) -> circuits.Model | None:
-        """None for a user's function."""
+        """None for a user's function, and for measured runs."""
         return self.settings.model
 
     @property
@@ -53,7 +56,8 @@ class Spec:
     def units(self) -> dict[str, str]:
         units, with_margins = self.settings.units, self.margins.responses if self.margins else []
         derived = margin_columns(with_margins) + self.responses_of([*units] if self.operation.corners else ())
-        return {name: units.get(base_name(name), "") for name in derived} | units
+        ends = {f"{name}_{end}": units[name] for name in units for end in ENDS} if self.settings.results else {}
+        return {name: units.get(base_name(name), "") for name in derived} | ends | units
 
     @property
     def operation(self) -> Operation:
@@ -90,7 +94,8 @@ class Spec:
     @property
     def has_design(self) -> bool:
         file = self.file
-        return bool(file.design or file.anova or file.surface or not (file.optimize or file.sensitivity))
+        is_asked = file.design or file.anova or file.surface or not (file.optimize or file.sensitivity)
+        return bool(is_asked and not self.settings.results)
 
     @property
     def design_factors(self) -> list[doe.Factor]:
@@ -98,16 +103,25 @@ class Spec:
 
     @property
     def search_factors(self) -> list[doe.Factor]:
-        return [self.settings.in_stock(each) for each in self.factors]
+        return self.measured.searched if self.measured else [self.settings.in_stock(each) for each in self.factors]
+
+    @property
+    def planned(self) -> doe.Design | None:
+        """The design that the runs follow, if that is known."""
+        return self.design if self.has_design or self.file.design else None
 
     @property
     def blocks(self) -> str | None:
         """The column of blocks."""
+        if self.measured:
+            return self.measured.group("block")
         return "block" if self.file.design and self.file.design.blocks > 1 else None
 
     @property
     def whole_plot(self) -> str | None:
         """The column of whole plots."""
+        if self.measured:
+            return self.measured.group("whole_plot")
         return "whole_plot" if self.file.design and self.file.design.hard_to_change else None
 
     # These take time, or need files that only a run needs, so they are made when first used.
@@ -122,7 +136,28 @@ class Spec:
             return doe.design(in_stock, **table) if design.sampled and in_stock != self.design_factors else design
 
     @cached_property
+    def measured(self) -> Measured | None:
+        if not (path := self.settings.results):
+            return None
+        if not path.exists():
+            raise ValueError(
+                f"{self.source}: there is no file {self.file.model} beside the study. To write one to fill in: "
+                f"ripplelife design {self.source} --sheet {self.file.model}"
+            )
+        if self._measured and self._measured.factors == self.factors:
+            return self._measured
+        return read_measured(path, self.file, self.factors, self.settings.units)
+
+    def response_in(self, name: str) -> str:
+        """The measured response that a column of the trials is about."""
+        return response_in(name, self.measured.responses if self.measured else ())
+
+    @cached_property
     def subject(self) -> Subject:
+        if self.measured:
+            with about(self.file.model):
+                self.measured.check()
+            return self.measured
         with about(self.source):
             return self.settings.subject(self.factors)
 
@@ -187,11 +222,18 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, object]) -> Spec:
         with about("[design.factors]"):
             narrowed = file.design.factors if file.design else {}
             screened = {resolve("factor", x, list(file.factors)): settings.factor(x, narrowed[x]) for x in narrowed}
+        measured = None
+        if settings.results:  # its headers may hold the units of the constraints
+            with suppress(ValueError):  # a design needs no readings, and a run says what is wrong with them
+                measured = read_measured(settings.results, file, factors, settings.units)
+                settings.units |= measured.readings.attrs["units"]
         with about("[optimize]"):
             goal = read_goal(file.optimize, settings, file.factors) if file.optimize else None
         with about("[margins]"):
             margins = read_margins(file.margins, settings, list(file.factors), goal) if file.margins else None
-        study = Spec(file.title or path.stem, str(path), text, file, settings, factors, goal, margins, screened)
+        study = Spec(
+            file.title or path.stem, str(path), text, file, settings, factors, goal, margins, screened, measured
+        )
         for name, table in {"anova": file.anova, "surface": file.surface, "sensitivity": file.sensitivity}.items():
             with about(f"[{name}]"):
                 if table:

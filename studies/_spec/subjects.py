@@ -1,4 +1,4 @@
-"""What a study runs: a built-in model, or a user's function. Each travels to a worker as a pickle."""
+"""What a study runs: a built-in model, a user's function, or fits to measured runs. Each can be pickled."""
 
 import ast
 import dataclasses
@@ -16,6 +16,7 @@ import circuits
 from circuits.regulation import Loop
 from studies._files.text import read_bytes
 
+from .measured import Measured
 from .operation import Operation
 
 MAX_FILE_BYTES = 100_000_000
@@ -156,4 +157,4 @@ class UserFunction:
         return _digest([self.name, self.files, self.fixed, *_operated(self.operation)])
 
 
-Subject = BuiltIn | UserFunction
+Subject = BuiltIn | UserFunction | Measured

@@ -25,5 +25,5 @@ STAGES = (
     Stage(analyse.share_variance, ("sensitivity_*",)),
     Stage(search.run_search, ("trials", "pareto", "hypervolume")),
     Stage(margins.run_margins, ("margins",)),
-    Stage(choose.choose, ("bom",)),
+    Stage(choose.choose, ("bom", "confirmation")),
 )

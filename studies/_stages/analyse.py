@@ -43,19 +43,36 @@ def _responses(study: Spec, table: Analysis, runs: pd.DataFrame, place: str, war
 
 
 def _continuous(study: Spec, runs: pd.DataFrame) -> list[str]:
-    return [
-        f.name for f in study.design_factors if not f.levels and (study.design.sampled or runs[f.name].nunique() > 4)
-    ]
+    """Ranges with many settings, and numbers that measured runs set otherwise than a design would."""
+    plan = study.planned
+
+    def has_strayed(factor: doe.Factor) -> bool:
+        counts = runs[factor.name].value_counts()
+        if not (study.measured and factor.numeric and len(counts) > 2):
+            return False
+        if plan or factor.levels:
+            return not counts.index.isin(plan.runs[factor.name] if plan else factor.levels).all()
+        return bool(2 * counts.min() < counts.max())
+
+    def is_spread(factor: doe.Factor) -> bool:
+        return not factor.levels and (bool(plan and plan.sampled) or runs[factor.name].nunique() > 4)
+
+    return [factor.name for factor in study.design_factors if is_spread(factor) or has_strayed(factor)]
 
 
 def _arguments(study: Spec, table: Analysis, runs: pd.DataFrame, response: str) -> dict[str, Any]:
     """What an ANOVA and a surface both take. A user's function may be a bench: repeated runs that differ show that."""
-    data = runs.set_axis(range(1, len(runs) + 1))
+    data = runs.set_axis(study.measured.runs.index if study.measured else range(1, len(runs) + 1))
     data.attrs["units"] = study.units
     noisy = not study.model and (runs.groupby(study.names, sort=False)[response].nunique() > 1).any()
+    noisy |= bool(study.measured)
     options = {"blocks": study.blocks, "alpha": table.alpha, "transform": table.transform_of(response)}
     if study.whole_plot and not noisy:  # a simulator's whole plots do not differ
         data = data.drop(columns=study.whole_plot)
+    if study.measured:
+        data = data.drop(
+            columns=[name for name in ("block", "whole_plot") if name in data and data[name].nunique() < 2]
+        )
     return {"data": data, "response": response, "factors": study.design_factors, "simulated": not noisy, **options}
 
 
@@ -72,7 +89,7 @@ def analyse_variance(study: Spec, runner: Runner, earlier: Results) -> Results:
 
 
 def fit_surfaces(study: Spec, runner: Runner, earlier: Results) -> Results:
-    curved = study.file.anova and study.design.kind in ("central-composite", "box-behnken")
+    curved = study.file.anova and study.planned and study.planned.kind in ("central-composite", "box-behnken")
     found, warnings = {}, list[str]()
     if table := study.file.surface or (study.file.anova if curved else None):
         for response in _responses(study, table, earlier.runs, "surface", warnings):
@@ -92,7 +109,7 @@ def share_variance(study: Spec, runner: Runner, earlier: Results) -> Results:
         {"design": (earlier.runs, _continuous(study, earlier.runs))} if len(earlier.runs) and not study.screened else {}
     )
     corners = math.prod(len(factor.levels) or 2 for factor in factors)
-    if compared and study.design.kind != "full" and corners <= MOST_COMPARED_RUNS:
+    if compared and not study.measured and study.design.kind != "full" and corners <= MOST_COMPARED_RUNS:
         compared["full_factorial"] = runner.run(doe.design(factors).runs, "Full factorial"), []
     for response in _responses(study, table, runs, "sensitivity", warnings):
         with _or_warn(warnings, f"Sobol indices of {response}"):

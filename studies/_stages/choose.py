@@ -10,6 +10,7 @@ from studies._engine.runner import Runner
 from studies._spec.columns import base_name
 from studies._spec.study import Spec
 
+from .measured import about_choice, unfitted
 from .results import Results
 
 MOST_WARNINGS = 20
@@ -41,6 +42,8 @@ def _pick(study: Spec, earlier: Results) -> Results:
         return earlier.adding()
     if earlier.search.obstacle:
         return earlier.adding(no_choice=f"No design is feasible: {earlier.search.obstacle}.")
+    if study.measured and (why := unfitted(study, study.measured)):
+        return earlier.adding(no_choice=why)
     for name in goal.choice_names:
         if name not in front:
             raise ValueError(f"{study.source}: [optimize] choose: {suggest('response', name, front.columns)}")
@@ -49,7 +52,8 @@ def _pick(study: Spec, earlier: Results) -> Results:
         chosen = optimize.choose(front, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
     except ValueError as error:
         return earlier.adding(no_choice=str(error)[0].upper() + str(error)[1:])
-    warnings = _range_ends(study, chosen) + [FAILS_IN_MARGINS] * bool(chosen.get("margin_reason"))
+    warnings = about_choice(study, study.measured, chosen) if study.measured else _range_ends(study, chosen)
+    warnings += [FAILS_IN_MARGINS] * bool(chosen.get("margin_reason"))
     return earlier.adding(warnings=warnings, chosen=chosen)
 
 
@@ -65,5 +69,5 @@ def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"
         for text, runs in sorted(counts, key=lambda each: (each[0] not in runner.lacking, each))[:MOST_WARNINGS]
     ]
-    bill = found.bill
-    return found.adding({} if bill is None else {"bom": bill}, warnings)
+    tables = {"bom": found.bill, "confirmation": found.confirmation}
+    return found.adding({name: table for name, table in tables.items() if table is not None}, warnings)

@@ -1,10 +1,11 @@
-"""Run the design."""
+"""Run the design, or take the runs that were measured."""
 
 import pandas as pd
 
 from studies._engine.runner import Runner
 from studies._spec.study import Spec
 
+from .measured import about_readings
 from .results import Results
 
 
@@ -18,6 +19,9 @@ def count_bad_runs(runs: pd.DataFrame, what: str) -> list[str]:
 
 def run_design(study: Spec, runner: Runner, earlier: Results) -> Results:
     runs = earlier.runs
+    if measured := study.measured:
+        runs, warnings = measured.runs.reset_index(drop=True), about_readings(measured)
+        return earlier.adding({"runs": runs}, [*count_bad_runs(runs, "runs"), *warnings], runs=runs, fits=measured.fits)
     if study.has_design:
         sheet = study.design.runs
         found = runner.run(sheet[study.names], "Design", replicate=not study.model)

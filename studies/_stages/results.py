@@ -24,6 +24,7 @@ class Results:
     anova: dict[str, doe.Anova] = field(default_factory=dict)
     surfaces: dict[str, doe.Surface] = field(default_factory=dict)
     sensitivity: dict[str, pd.DataFrame] = field(default_factory=dict)
+    fits: dict[str, doe.Predictor] = field(default_factory=dict)  # to measured runs
     search: optimize.Search | None = None
     chosen: pd.Series | None = None
     margins: pd.DataFrame | None = None
@@ -54,6 +55,19 @@ class Results:
         longest = rows[self.study.at_worst((headline(model) or ["status"])[0])].fillna(-math.inf).argmax()
         row = rows.iloc[longest] if self.chosen is None else self.chosen
         return {name: row[name] for name in self.study.names}
+
+    @property
+    def chosen_point(self) -> pd.DataFrame | None:
+        """The chosen design's factors, as a table of one row."""
+        return None if self.chosen is None else pd.DataFrame([self.chosen[self.study.names]]).infer_objects()
+
+    @property
+    def confirmation(self) -> pd.DataFrame | None:
+        """With measured runs: what one more run at the chosen setting should read."""
+        if not self.fits or (point := self.chosen_point) is None:
+            return None
+        found = pd.concat([fit.predict(point) for fit in self.fits.values()], ignore_index=True)
+        return pd.concat([pd.Series(list(self.fits), name="response"), found.drop(columns="supported")], axis=1)
 
     @property
     def bill(self) -> pd.DataFrame | None:

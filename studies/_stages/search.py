@@ -53,6 +53,11 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
         return earlier.adding()
     start, bars = earlier.runs.drop(columns=[*filter(None, (study.blocks, study.whole_plot))]), list[Advance]()
 
+    options = goal.table.model_dump(include={"minimize", "maximize", "trials", "seed", "sampler"})
+    if study.measured:  # a lucky reading must not win, so the runs too are judged by the fits, which are quick
+        start = runner.run(start[study.names].drop_duplicates(ignore_index=True), lambda _: None)
+        options["sampler"] = options["sampler"].replace("surrogate", "nsga2")
+
     def judged(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return _judged(rows, reasons_for(goal.names, runner.lacking))
 
@@ -71,7 +76,7 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
         found = optimize.search(
             evaluate,
             study.search_factors,
-            **goal.table.model_dump(include={"minimize", "maximize", "trials", "seed", "sampler"}),
+            **options,
             constraints=goal.constraints,
             start=pd.DataFrame(known) if known else None,
             batch=True,
@@ -84,4 +89,5 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
         )
     tables = {"trials": found.trials, "pareto": found.front, "hypervolume": found.progress}
     bills = runner.bills(found.trials.loc[found.trials["status"] == "ok", study.names]) if study.model else {}
-    return earlier.adding(tables, count_bad_runs(found.trials, "trials"), search=found, bills=bills)
+    warnings = [] if study.measured else count_bad_runs(found.trials, "trials")
+    return earlier.adding(tables, warnings, search=found, bills=bills)

@@ -17,6 +17,11 @@ function nearestMiss(data, requirements) {
   return ` The nearest miss is ${listed(data.factors.map((column) => stated(column, row)))}, with ${listed(missed)}.`;
 }
 
+function predicted(data, column, row) {
+  const ends = ["low", "high"].map((end) => data.column(`${column.name}_${end}`));
+  return stated(column, row) + (ends.every(Boolean) ? ` (${ends.map((end) => bare(column, end.values[row])).join(" to ")})` : "");
+}
+
 function sentenceOf(data, state) {
   const { design: row, front } = state, set = state.requirements.filter((each) => !Number.isNaN(each.bound));
   if (row === null) return `No trial meets these requirements.${nearestMiss(data, set)}`;
@@ -26,6 +31,7 @@ function sentenceOf(data, state) {
   const words = (columns) => listed(columns.map((column) => stated(column, row)));
   const how = (state.isPicked ? byHand : byRule).replace("one with the best ", "best ");
   const filter = ["L", "C"].map(data.column).filter((column) => data.command && column && !column.factor);
+  if (data.measured) return `Set ${words(data.factors)}.${results.length ? ` The fits predict ${listed(results.map((column) => predicted(data, column, row)))}.` : ""} ${how}.`;
   return `Build ${words(data.factors)}${filter.length ? `, which makes ${words(filter)}` : ""}.${results.length ? ` It gives ${words(results)}.` : ""} ${how}.`;
 }
 

@@ -1,10 +1,19 @@
 // One small plot for each response and factor. A response keeps one scale across its row.
 
+// Between each two neighbours that have an interval; for named levels, a bar at each.
+function drawBand(svg, [lows, highs], places, y, isNamed) {
+  places.forEach((place, i) => {
+    const j = isNamed ? i : i + 1, [left, right] = isNamed ? [place - 5, place + 5] : [place, places[j]];
+    if (lows[i] === null || (lows[j] ?? null) === null) return;
+    add(svg, "path", "", { d: `M${left},${y.at(lows[i])}L${right},${y.at(lows[j])}V${y.at(highs[j])}L${left},${y.at(highs[i])}Z`, class: "band" });
+  });
+}
+
 function drawProfiles({ factors, responses }) {
   const holder = byId("profiler"), height = 112;
   const each = Math.min(Math.max((holder.parentNode.clientWidth - 70) / factors.length, 135), 260);
   responses.forEach((response, r) => {
-    const values = factors.flatMap((factor) => factor.curves[r]).filter((value) => value !== null);
+    const values = factors.flatMap((factor) => [factor.curves[r], ...(factor.bands?.[r] ?? [])].flat()).filter((value) => value !== null);
     const y = scaleOf(response, extent([...values, ...response.limits]), height - 20, 6, 4), isLast = r === responses.length - 1;
     const line = add(holder, "div");
     factors.forEach((factor, f) => {
@@ -15,6 +24,7 @@ function drawProfiles({ factors, responses }) {
       const settings = factor.x ?? [...factor.levels.keys()], x = scaleOf(factor, extent(settings), box.left, box.right, 4, factor.log);
       if (settings.length <= 3 && factor.x) x.ticks = settings.map((value) => [x.at(value), bare(factor, value)]);
       drawAxes(svg, factor.levels ? { ticks: [] } : x, y, box, f === 0);
+      if (factor.bands) drawBand(svg, factor.bands[r], settings.map(x.at), y, Boolean(factor.levels));
       for (const limit of response.limits) add(svg, "line", "", { x1: box.left, x2: box.right, y1: y.at(limit), y2: y.at(limit), class: "limit" });
       const curve = factor.curves[r], points = curve.map((value, i) => value !== null && [x.at(settings[i]), y.at(value)]);
       const path = points.map((point, i) => (point ? `${points[i - 1] ? "L" : "M"}${point}` : "")).join("");
