@@ -6,9 +6,10 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Kernel
 
 # Assumptions, for a response of unit variance over factors that run from 0 to 1: a log's centre and its spread.
-LENGTH, SIGNAL, NOISE = (np.log(0.45), 1.0), (0.0, 1.5), (np.log(0.02), 2.0)
+LENGTH, SIGNAL, NOISE = (np.log(0.45), 1.0), (0.0, 1.5), (np.log(0.05), 2.0)
 LENGTHS, SIGNALS, NOISES = (0.03, 100.0), (1e-3, 1e3), (1e-6, 4.0)
 LEVEL = 1.0  # the variance of the unknown constant
+STEPS = 25  # between two draws
 
 
 class Matern(Kernel):
@@ -67,20 +68,53 @@ class Matern(Kernel):
         return smooth + LEVEL + noise, np.dstack([*(slope * each for each in kept), smooth, noise])
 
 
-def fit(x: np.ndarray, y: np.ndarray, named: np.ndarray) -> GaussianProcessRegressor:
-    """The process at the most probable lengths, signal and noise. More factors make longer lengths likely."""
-    count = len(named)
-    centre = np.array([*(LENGTH[0] + np.log(count) / 2 + np.log(2) * named), SIGNAL[0], NOISE[0]])
-    spread = np.array([*[LENGTH[1]] * count, SIGNAL[1], NOISE[1]])
-    process = GaussianProcessRegressor(Matern(named, centre), optimizer=None).fit(x, y)
+class Posterior:
+    """How probable the kernel's `logs` are, given the readings. More factors make longer lengths likely."""
 
-    def cost(logs: np.ndarray) -> tuple[float, np.ndarray]:
-        likelihood, slope = process.log_marginal_likelihood(logs, eval_gradient=True, clone_kernel=False)
-        z = (logs - centre) / spread
-        return 2.5 * np.log1p(z**2 / 4).sum() - likelihood, 5 * z / (4 + z**2) / spread - slope  # Student's t
+    def __init__(self, x: np.ndarray, y: np.ndarray, named: np.ndarray) -> None:
+        self._x, self._y, self._named, count = x, y, named, len(named)
+        self._centre = np.array([*(LENGTH[0] + np.log(count) / 2 + np.log(2) * named), SIGNAL[0], NOISE[0]])
+        self._spread = np.array([*[LENGTH[1]] * count, SIGNAL[1], NOISE[1]])
+        self._process = self.process(self._centre)
+        self._bounds = self._process.kernel_.bounds
 
-    starts = centre + np.array([[0.0] * count + [0, 1], [-0.7] * count + [0, -3]])
-    bounds, options = process.kernel_.bounds, {"maxiter": 60, "ftol": 1e-5}
-    ends = [minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options) for start in starts]
-    best = min(ends, key=lambda end: end.fun).x
-    return GaussianProcessRegressor(Matern(named, best), optimizer=None).fit(x, y)
+    def process(self, logs: np.ndarray) -> GaussianProcessRegressor:
+        return GaussianProcessRegressor(Matern(self._named, logs), optimizer=None).fit(self._x, self._y)
+
+    def _prior(self, logs: np.ndarray) -> tuple[float, np.ndarray]:
+        """Its logarithm and that one's slope: Student's t with 4 degrees of freedom, so that data can overrule it."""
+        z = (logs - self._centre) / self._spread
+        return -2.5 * np.log1p(z**2 / 4).sum(), -5 * z / (4 + z**2) / self._spread
+
+    def mode(self) -> np.ndarray:
+        """Sought from a smooth and noisy start, and from a rough and exact one."""
+
+        def cost(logs: np.ndarray) -> tuple[float, np.ndarray]:
+            likelihood, slope = self._process.log_marginal_likelihood(logs, eval_gradient=True, clone_kernel=False)
+            prior, prior_slope = self._prior(logs)
+            return -likelihood - prior, -slope - prior_slope
+
+        count = len(self._named)
+        starts = self._centre + np.array([[0.0] * count + [0, 1], [-0.7] * count + [0, -3]])
+        options = {"jac": True, "method": "L-BFGS-B", "bounds": self._bounds, "options": {"maxiter": 60, "ftol": 1e-5}}
+        return np.asarray(min((minimize(cost, start, **options) for start in starts), key=lambda end: end.fun).x)
+
+    def _density(self, logs: np.ndarray) -> float:
+        if (logs < self._bounds[:, 0]).any() or (logs > self._bounds[:, 1]).any():
+            return -np.inf
+        return float(self._process.log_marginal_likelihood(logs, clone_kernel=False) + self._prior(logs)[0])
+
+    def draws(self, count: int) -> list[np.ndarray]:
+        """By Metropolis steps from the mode, shaped by the Fisher information there. The seed is fixed."""
+        logs, rng = self.mode(), np.random.default_rng(0)
+        covariance, slopes = Matern(self._named, logs)(self._x, eval_gradient=True)
+        relative = np.linalg.solve(covariance, slopes.transpose(2, 0, 1))
+        information = np.einsum("aij,bji->ab", relative, relative) / 2 + np.diag(self._spread**-2)
+        shape = np.linalg.cholesky(np.linalg.inv(information)) * 2.4 / np.sqrt(len(logs))
+        density, drawn = self._density(logs), []
+        for _ in range(count):
+            for step, luck in zip(rng.normal(size=(STEPS, len(logs))), rng.exponential(size=STEPS), strict=True):
+                if (tried := self._density(moved := logs + shape @ step)) > density - luck:
+                    logs, density = moved, tried
+            drawn.append(logs)
+        return drawn

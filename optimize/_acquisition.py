@@ -50,7 +50,7 @@ class Acquisition:
         self._beliefs: dict[tuple[str, int, str | None], Belief | None] = {}
         self._objectives = [belief for name, sign in signs.items() if (belief := self._belief(name, sign))]
         self._limits = [limit for each in constraints if (limit := self._limit(each))]
-        self._works = None if ok.all() else GaussianProcess(inputs, points, np.where(ok, 1.0, -1.0))
+        self._works = None if ok.all() else GaussianProcess(inputs, points, np.where(ok, 1.0, -1.0), quick=True)
         self._losses, self._feasible = np.empty((0, len(self._objectives))), np.empty(0, bool)
         self._add(points, ok)
         self._span = np.ptp(self._losses[ok], axis=0) if ok.any() else np.ones(len(self._objectives))

@@ -65,7 +65,7 @@ class Belief:
             misses = (belief.scale.to(y) - mean) / sd
             return -np.sum(misses**2 / 2 + np.log(sd * belief.scale.stretch(y))) - EVIDENCE * abs(belief.scale.side)
 
-        beliefs = [cls(GaussianProcess(factors, points, scale.to(y)), scale) for scale in _scales(y)]
+        beliefs = [cls(GaussianProcess(factors, points, scale.to(y), quick=True), scale) for scale in _scales(y)]
         return max(beliefs, key=merit) if len(beliefs) > 1 else beliefs[0]
 
     def predict(self, points: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
