@@ -14,6 +14,7 @@ from .polynomial import Columns, LeastSquares, independent, rivals, selected
 
 MOST_SINGLY, FOLDS = 40, 10  # past the first, runs are left out in so many groups
 FEWEST_FOR_PROCESS, MOST_FOR_PROCESS = 8, 300
+KNOWN = 1 / 3  # of the readings' standard deviation: a process supports any setting that it knows this well
 REACH = 2.0  # how much more leverage than any run a setting may have
 
 
@@ -68,6 +69,7 @@ class Process:
     fit: GaussianProcess
     left_out: Expected
     df: int
+    widest: float  # the spread of a supported point
     kind, scale, between_blocks = "a Gaussian process", 1.0, 0.0
 
     @property
@@ -75,10 +77,9 @@ class Process:
         return []
 
     def predict(self, points: pd.DataFrame) -> tuple[Expected, np.ndarray, dict[tuple[str, str], np.ndarray]]:
-        """A point is supported if it is known as well as some run is from the others."""
         mean, sd = self.fit.predict(points)
         spread = np.hypot(sd, self.fit.noise)
-        return Expected(mean, spread), spread <= self.left_out.spread.max(), {}
+        return Expected(mean, spread), spread <= self.widest, {}
 
 
 def polynomials(columns: Columns, X: np.ndarray, y: np.ndarray) -> list[Polynomial]:
@@ -111,4 +112,6 @@ def process(factors: Sequence[Factor], runs: pd.DataFrame, y: np.ndarray, to_bea
         mean, sd = part.predict(runs[others])
         return Expected(mean, np.hypot(sd, part.noise))
 
-    return Process(fit, left_out(len(y), 2 * FOLDS, predict), max(len(y) - len(factors) - 2, 3))
+    expected = left_out(len(y), FOLDS, predict)
+    widest = max(expected.spread.max(), KNOWN * y.std())
+    return Process(fit, expected, max(len(y) - len(factors) - 2, 3), widest)

@@ -13,7 +13,7 @@ from .candidates import Polynomial, Process, polynomials, process, reach_of
 from .polynomial import Columns, LeastSquares, independent
 
 FEWEST_RUNS, MOST_RUNS = 4, 5000
-WORTH_IT = 0.9  # a fit with more terms must cut the mean square error to this share
+WORTH_IT, FOR_A_PROCESS = 0.9, 0.7  # more terms, or a process, must cut the mean square error to this share
 WIDE = 2.0  # the ratio of the largest reading to the least from which the logarithm is tried
 
 
@@ -98,9 +98,11 @@ class Predictor:
 
         fits = [(scale, fit) for scale in weights for fit in polynomials(self._columns, self._X, self._scaled(scale))]
         best = simplest(sorted(fits, key=lambda each: len(each[1].terms)))
-        for scale, weight in weights.items():
-            if fit := process(self._factors, self._runs, self._scaled(scale), WORTH_IT * error(*best) / weight):
-                best = simplest([best, (scale, fit)])
+        for scale in sorted(weights, key=lambda each: each != best[0]):
+            to_beat = FOR_A_PROCESS * error(*best)
+            fit = process(self._factors, self._runs, self._scaled(scale), to_beat / weights[scale])
+            if fit and error(scale, fit) < to_beat:
+                best = scale, fit
         return best
 
     def _natural(self, values: np.ndarray) -> np.ndarray:

@@ -78,7 +78,7 @@ def next_runs(
             else:
                 found = after_screening(spec, measured.runs, measured.pending, runs)
     if waiting := len(measured.pending):
-        warning = f"{waiting:,} runs in {measured.name} have no readings yet. These come on top of those."
+        warning = f"{measured.name} has runs with no readings yet, {waiting:,} in all. These come on top of those."
         found = replace(found, warnings=[warning, *found.warnings])
     if add and spec.settings.results:
         add_runs(spec.settings.results, found.runs, spec.factors, spec.units)

@@ -33,10 +33,10 @@ def show_next(path: Path, count: int | None, kind: dict[str, bool], add: bool, s
         add, sheet = True, None
     found = next_runs(study, count, add=add, **kind)
     if add:
-        say(f"Added {len(found.runs)} runs to {spec.file.model}.")
+        say(f"Added these to {spec.file.model}.")
     if sheet:
         write_sheet(sheet, found.runs, study.units, spec.sheet_responses)
-        say(f"Wrote {len(found.runs)} runs to {sheet}.")
+        say(f"Wrote these to {sheet}.")
     if format == "json":
         tables = {name: getattr(found, name).to_dict("records") for name in ("runs", "expected")}
         print(to_json(tables | {"reasons": found.reasons, "warnings": found.warnings}))

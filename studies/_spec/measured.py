@@ -21,6 +21,7 @@ from .columns import ENDS, PASS, STATISTICS
 from .schema import StudyFile
 
 UNSUPPORTED = "the runs do not support a prediction there"
+NEAR_AN_END = 0.02
 _DERIVED = re.compile(f"_({'|'.join((*ENDS, *STATISTICS))})$")
 _BOOKKEEPING = re.compile(
     r"(run|std|standard|trial)?(order|no|nr|number|#)?|blocks?|wholeplots?|cent(er|re)pt|pttype|date|status|reason|notes?"
@@ -143,6 +144,15 @@ class Measured:
         if self.good.empty:
             raise ValueError("no run has a reading yet. Fill in the sheet, or a part of it, and run again.")
         _ = self.fits
+
+    def untested(self, points: pd.DataFrame) -> pd.DataFrame:
+        """For each factor that was run at two numbers only, whether each point lies well between them."""
+        found = {}
+        for factor in self.factors:
+            if factor.numeric and (seen := self.good[factor.name]).nunique() == 2:
+                edge = NEAR_AN_END * np.ptp(seen.to_numpy(float))
+                found[factor.name] = points[factor.name].between(seen.min() + edge, seen.max() - edge)
+        return pd.DataFrame(found, points.index, dtype=bool)
 
     def distances(self, points: pd.DataFrame, runs: pd.DataFrame) -> np.ndarray:
         """From each point to each run, with each factor's range, or a change of level, as 1."""

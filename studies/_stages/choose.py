@@ -52,7 +52,7 @@ def _pick(study: Spec, earlier: Results) -> Results:
         chosen = optimize.choose(front, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
     except ValueError as error:
         return earlier.adding(no_choice=str(error)[0].upper() + str(error)[1:])
-    warnings = about_choice(study, study.measured, chosen) if study.measured else _range_ends(study, chosen)
+    warnings = about_choice(study, study.measured, chosen, front) if study.measured else _range_ends(study, chosen)
     warnings += [FAILS_IN_MARGINS] * bool(chosen.get("margin_reason"))
     return earlier.adding(warnings=warnings, chosen=chosen)
 

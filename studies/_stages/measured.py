@@ -14,10 +14,10 @@ MORE = "`ripplelife next` proposes runs"
 def about_readings(measured: Measured) -> list[str]:
     warnings, good = [], measured.good
     if waiting := len(measured.pending):
-        warnings.append(f"{waiting:,} of the {len(measured.readings):,} runs have no readings yet, and are left out.")
+        warnings.append(f"Runs with no readings yet are left out: {waiting:,} of {len(measured.readings):,}.")
     for name, fit in measured.fits.items():
         if fit.n < len(good):
-            warnings.append(f"{len(good) - fit.n:,} of the {len(good):,} runs have no {name}, and are not in its fit.")
+            warnings.append(f"Runs with no {name} are left out of its fit: {len(good) - fit.n:,} of {len(good):,}.")
         if fit.predicted_r_squared < POOR:
             warnings.append(
                 f"The runs say little about {name}: its predicted R² is {fit.predicted_r_squared:.2f}. Do not rely on "
@@ -41,20 +41,23 @@ def unfitted(study: Spec, measured: Measured) -> str:
     return f"No setting can be chosen: the runs do not show what any factor does to the objectives. {MORE}."
 
 
-def about_choice(study: Spec, measured: Measured, chosen: pd.Series) -> list[str]:
-    warnings, straight, stopped = [], [], []
+def _straight_lines(measured: Measured, chosen: pd.Series, front: pd.DataFrame) -> list[str]:
+    between = measured.untested(front)
+    for what, names in (("The choice", between.loc[chosen.name]), ("Part of the front", between.any())):
+        if names.any():
+            return [
+                f"{what} lies between the only two settings that were run of {', '.join(names.index[names])}. The "
+                f"fits and their intervals take a straight line there, which no run has tested. {MORE} that do."
+            ]
+    return []
+
+
+def about_choice(study: Spec, measured: Measured, chosen: pd.Series, front: pd.DataFrame) -> list[str]:
+    warnings, stopped = _straight_lines(measured, chosen, front), []
     for whole, searched in zip(study.factors, measured.searched, strict=True):
-        value, seen = chosen[whole.name], measured.good[whole.name]
-        end = end_of(searched, value)
-        if whole.numeric and seen.nunique() == 2 and end is None and value not in seen.tolist():
-            straight.append(whole.name)
-        if end is not None and end_of(whole, value) is None:
+        end = end_of(searched, chosen[whole.name])
+        if end is not None and end_of(whole, chosen[whole.name]) is None:
             stopped.append(f"{whole.name} = {format_quantity(end, study.units.get(whole.name, ''))}")
-    if straight:
-        warnings.append(
-            f"The choice lies between the only two settings that were run of {', '.join(straight)}. The fits and their "
-            f"intervals take a straight line there, which nothing has tested. {MORE} that show curvature."
-        )
     if stopped:
         warnings.append(
             f"The search stops where the runs do, at {', '.join(stopped)}, short of the study's range. {MORE} beyond."

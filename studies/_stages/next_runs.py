@@ -9,7 +9,6 @@ import pandas as pd
 
 import doe
 import optimize
-from optimize.advice import least_runs
 from studies._spec.goal import Goal
 from studies._spec.inputs import headline
 from studies._spec.measured import Measured
@@ -42,11 +41,11 @@ def _as_set(values: pd.Series, factor: doe.Factor) -> pd.Series:
 
 
 def _expected(measured: Measured, runs: pd.DataFrame) -> pd.DataFrame:
-    columns = {}
+    columns, is_tested = {}, ~measured.untested(runs).any(axis=1)
     for name in measured.transforms:
         with suppress(ValueError):  # too few runs for a fit, though not for a proposal
             found = measured.fit(name).predict(runs)
-            found = found.drop(columns="supported").where(found["supported"], np.nan)
+            found = found.drop(columns="supported").where(found["supported"] & is_tested, np.nan)
             columns |= {name: found["value"], f"{name}_low": found["low"], f"{name}_high": found["high"]}
     return pd.DataFrame(columns, runs.index)
 
@@ -73,11 +72,9 @@ def towards_goal(study: Spec, goal: Goal, measured: Measured, count: int | None)
     )
     runs = pd.DataFrame({factor.name: _as_set(runs[factor.name], factor) for factor in study.factors})
     reason = (
-        f"A Gaussian process through the {len(measured.good)} runs so far gives these the best prospect of improving "
-        "on them, within the constraints. Some may explore: see that each is safe before you switch it on."
+        f"Given the {len(measured.runs)} runs so far, these have the best prospect of leading to a better design within "
+        "the constraints. Some explore where little is known: see that each is safe before you switch it on."
     )
-    if len(measured.runs[study.names].drop_duplicates()) < least_runs(len(study.factors)):
-        reason = f"{len(measured.good)} runs are too few to steer by, so these fill the gaps between them."
     return NextRuns(runs, [reason], expected=_expected(measured, runs))
 
 
