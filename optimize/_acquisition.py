@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from doe import Factor, GaussianProcess
+from doe import GaussianProcess
 
 from ._beliefs import Belief
 from ._constraints import Constraint
 from ._improvement import Improvement
+from ._space import Space
 
-LEAST_READINGS = 3
 MARGIN = 0.2  # of the front's span: how far beyond its worst values hypervolume is measured from
 
 
@@ -32,29 +32,27 @@ class _Limit(NamedTuple):
 
 
 class Acquisition:
-    """`points` are the runs' settings and `readings` their responses, which are empty where a run is not `ok`.
-
-    The processes learn from the columns of `points` that `inputs` names. Its other columns are exact too.
+    """Fitted to `runs`, whose responses are empty where the `status` is not "ok". With none, it knows only the limits
+    on the factors. `leaders` numbers the runs on the front, counting on through those that are expected.
     """
 
     def __init__(
-        self,
-        inputs: Sequence[Factor],
-        points: pd.DataFrame,
-        readings: pd.DataFrame,
-        ok: np.ndarray,
-        signs: Mapping[str, int],
-        constraints: Sequence[Constraint],
+        self, space: Space, runs: pd.DataFrame, signs: Mapping[str, int], constraints: Sequence[Constraint]
     ) -> None:
-        self._inputs, self._points, self._readings = inputs, points, readings
+        self._space, self._points, self._runs = space, space.described(runs), runs
+        points, ok = self._points, (runs["status"] == "ok").to_numpy(bool)
         self._beliefs: dict[tuple[str, int, str | None], Belief | None] = {}
-        self._objectives = [belief for name, sign in signs.items() if (belief := self._belief(name, sign))]
+        self._objectives = [
+            belief for name, sign in signs.items() if len(runs) and (belief := self._belief(name, sign))
+        ]
         self._limits = [limit for each in constraints if (limit := self._limit(each))]
-        self._works = None if ok.all() else GaussianProcess(inputs, points, np.where(ok, 1.0, -1.0), quick=True)
+        self._failure = None if ok.all() else GaussianProcess(space.inputs, points, np.where(ok, -1.0, 1.0), quick=True)
         self._losses, self._feasible = np.empty((0, len(self._objectives))), np.empty(0, bool)
-        self._add(points, ok)
-        self._span = np.ptp(self._losses[ok], axis=0) if ok.any() else np.ones(len(self._objectives))
-        self._learn(points[~ok])
+        if len(runs):
+            missed = np.any([each.excess(runs).to_numpy(float) > 0 for each in constraints], axis=0)
+            self._add(points, ok & ~missed)
+            self._span = np.ptp(self._losses[ok], axis=0)
+            self._learn(points[~ok])
         self._measure()
 
     def _belief(self, name: str, sign: int, less: str | None = None) -> Belief | None:
@@ -62,10 +60,10 @@ class Acquisition:
         if name in self._points:
             return Belief(None, name=name, sign=sign)
         if (name, sign, less) not in self._beliefs:
-            y = sign * (self._readings[name] - (self._readings[less] if less else 0)).to_numpy(float)
+            y = sign * (self._runs[name] - (self._runs[less] if less else 0)).to_numpy(float)
             read = np.isfinite(y)
-            enough = read.sum() >= LEAST_READINGS
-            self._beliefs[name, sign, less] = Belief.fit(self._inputs, self._points[read], y[read]) if enough else None
+            fitted = Belief.fit(self._space.inputs, self._points[read], y[read]) if read.sum() >= 3 else None
+            self._beliefs[name, sign, less] = fitted
         return self._beliefs[name, sign, less]
 
     def _limit(self, constraint: Constraint) -> _Limit | None:
@@ -99,21 +97,21 @@ class Acquisition:
             span = np.where(span > 0, span, np.maximum(np.abs(front[0]), 1e-9))
             self._improvement = Improvement(front, front.max(axis=0) + MARGIN * span)
 
-    def expect(self, points: pd.DataFrame) -> None:
+    def expect(self, settings: pd.DataFrame) -> None:
         """Take these runs as made, and as having turned out as predicted. That keeps the next ones away."""
-        if len(points):
-            self._add(points, self._works.predict(points)[0] > 0 if self._works else np.ones(len(points), bool))
+        if len(settings) and len(self._runs):
+            points = self._space.described(settings)
+            self._add(points, self._failure.predict(points)[0] < 0 if self._failure else np.ones(len(points), bool))
             self._learn(points)
             self._measure()
 
-    def worth(self, points: pd.DataFrame) -> np.ndarray:
+    def worth(self, settings: pd.DataFrame) -> np.ndarray:
         """Its logarithm. While no run is feasible, only the chance counts."""
-        worth = np.zeros(len(points))
+        points, worth = self._space.described(settings), np.zeros(len(settings))
         for limit in self._limits:
             worth += log_ndtr(limit.room(points))
-        if self._works:
-            mean, sd = self._works.predict(points)
-            worth += log_ndtr(mean / np.maximum(sd, 1e-9))
+        if self._failure:
+            worth += log_ndtr(Belief(self._failure).room(points, 0.0))
         if self._improvement:
             pairs = zip(self._objectives, self._improvement.edges, strict=True)
             gain = self._improvement.expected([belief.shortfall(points, edges) for belief, edges in pairs])

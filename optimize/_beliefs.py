@@ -13,6 +13,7 @@ from ._improvement import shortfall
 
 WIDE, SKEWED = 3.0, 4.0  # a ratio of values, or of the two tails' lengths, at which a log scale is tried
 EVIDENCE = 2.0  # in log probability, that a log scale must gain
+CERTAIN = 1e4  # standard deviations
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Belief:
     scale: Scale = Scale()
     name: str = ""
     sign: int = 1
+    best: float = -np.inf
+    ties: int = 1  # how many settings gave the best reading
 
     @classmethod
     def fit(cls, factors: Sequence[Factor], points: pd.DataFrame, y: np.ndarray) -> "Belief":
@@ -65,7 +68,11 @@ class Belief:
             misses = (belief.scale.to(y) - mean) / sd
             return -np.sum(misses**2 / 2 + np.log(sd * belief.scale.stretch(y))) - EVIDENCE * abs(belief.scale.side)
 
-        beliefs = [cls(GaussianProcess(factors, points, scale.to(y), quick=True), scale) for scale in _scales(y)]
+        ties = len(points[y == y.min()].drop_duplicates())
+        beliefs = [
+            cls(GaussianProcess(factors, points, scale.to(y), quick=True), scale, best=y.min(), ties=ties)
+            for scale in _scales(y)
+        ]
         return max(beliefs, key=merit) if len(beliefs) > 1 else beliefs[0]
 
     def predict(self, points: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -77,20 +84,29 @@ class Belief:
         return self.scale.back(self.predict(points)[0])
 
     def room(self, points: pd.DataFrame, bound: ArrayLike, strict: bool = False) -> np.ndarray:
-        """By how many standard deviations the value lies below the bound."""
+        """By how many standard deviations the value lies below the bound.
+
+        A forecast of a wide miss is discounted, so that it never weighs as much as a factor's own, which is certain.
+        """
         mean, sd = self.predict(points)
         gap = self.scale.to(bound) - mean
-        certain = np.where(gap > 0 if strict else gap >= 0, 1e6, -1e6)
-        return np.clip(np.divide(gap, sd, out=certain, where=sd > 0), -1e6, 1e6)
+        holds = gap > 0 if strict else gap >= 0
+        if not self.process:
+            return np.where(holds, CERTAIN, -CERTAIN * (1 + np.abs(gap) / (np.abs(mean) + np.abs(bound) + 1e-300)))
+        room = np.divide(gap, np.maximum(sd, np.abs(gap) / CERTAIN), out=CERTAIN * (2.0 * holds - 1), where=sd > 0)
+        return np.where(room < 0, 5 * np.arcsinh(room / 5), room)
 
     def shortfall(self, points: pd.DataFrame, edges: np.ndarray) -> np.ndarray:
         """How far below each of the rising `edges` the value is expected to lie, in its own unit.
 
         Between two edges the scale is taken as straight, and below the first as its tangent. So the long tail of a
-        log scale promises nothing that is far beyond the runs.
+        log scale promises nothing that is far beyond the runs. A best reading that several settings share may
+        be a cap, such as that on a service life: what lies beyond it counts for less, the more of them there are.
         """
-        z = self.scale.to(edges)
-        below = shortfall(z, *self.predict(points))
+        z, (mean, sd) = self.scale.to(edges), self.predict(points)
+        below = shortfall(z, mean, sd)
+        if self.ties > 2:
+            below -= (1 - (2 / self.ties) ** 3) * shortfall(np.minimum(z, self.scale.to(self.best)), mean, sd)
         if not self.scale.side:
             return below
         slopes = np.append(self.scale.stretch(edges[:1]), np.diff(edges) / np.maximum(np.diff(z), 1e-12))

@@ -16,7 +16,7 @@ from ._constraints import Constraint, as_constraints
 from ._front import directions
 from ._result import Point, Scored, Search
 
-SAMPLERS = ("nsga2", "nsga3", "tpe", "random")
+SAMPLERS = ("nsga2", "nsga3", "tpe", "random", "surrogate")
 MAX_TRIALS = 1_000_000
 NOT_OK = 1e9  # a violation above that of any run which gave numbers
 _NUMBERS = float, Real  # the first is the usual one, and far quicker to test for
@@ -40,9 +40,14 @@ class _Ledger:
         self.names, self.signs, self.constraints = names, signs, constraints
         self.needed = list(dict.fromkeys([*signs, *(name for each in constraints for name in each.names)]))
         self.rows: list[dict[str, Any]] = []
+        self.scores: list[Scored] = []
         self.any_ok = False
 
     def add(self, point: Point, result: Row) -> Scored:
+        self.scores.append(self._score(point, result))
+        return self.scores[-1]
+
+    def _score(self, point: Point, result: Row) -> Scored:
         row: dict[str, Any] = dict(zip(self.names, point, strict=True)) | {"status": "ok", "reason": ""}
         row |= {name: value for name, value in result.items() if name not in self.names}
         lacking = [
@@ -61,6 +66,10 @@ class _Ledger:
         self.any_ok = True
         violation = min(sum(each.violation(row) for each in self.constraints), NOT_OK / 2)
         return Scored(point, [sign * float(row[name]) for name, sign in self.signs.items()], violation)
+
+    def readings(self) -> pd.DataFrame:
+        """Only the columns that the goal needs."""
+        return pd.DataFrame(self.rows, columns=list(dict.fromkeys([*self.names, *self.needed, "status"])))
 
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame(self.rows)
@@ -97,6 +106,7 @@ def search(
     responses; `trials` new points are added to them. A discrete space that small is run whole.
     `announce` is told how many new points there will be, before the first is run. For a factor with very many
     levels, `describe` gives a row of numbers for each row of a table of points, and the search learns from those.
+    The "surrogate" sampler is for a slow function: it chooses its first 200 trials as `propose` does, four at a time.
     """
     check_factors(factors)
     signs, sampler = directions(minimize, maximize), resolve("sampler", sampler, SAMPLERS)
@@ -123,11 +133,16 @@ def search(
     if exhaustive:
         every = product(*(factor.levels or range(int(factor.low), int(factor.high) + 1) for factor in factors))
         run([point for point in every if point not in known])
-    else:
+    elif sampler == "surrogate":
+        from ._surrogate import run_batches  # scipy is slow to import
+
+        run_batches(factors, describe, signs, ledger.constraints, trials, seed, ledger.readings, run)
+    if not exhaustive and len(ledger.rows) < trials + len(known):
         with warnings.catch_warnings(action="ignore"):  # in a notebook, optuna's own bars ask for widgets
             from ._proposer import Proposer  # optuna is slow to import
 
-        proposer = Proposer(factors, len(signs), sampler, seed, list(known.values()), describe)
+        breeder = "nsga2" if sampler == "surrogate" else sampler
+        proposer = Proposer(factors, len(signs), breeder, seed, list(ledger.scores), describe)
         while (left := trials + len(known) - len(ledger.rows)) and (points := proposer.ask(left)):
             proposer.tell(run(points))
     if not ledger.rows:

@@ -1,15 +1,16 @@
 """The settings that may be proposed, as positions from 0 to 1 along each factor."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from doe import Factor
 
-Describe = Callable[[pd.DataFrame], np.ndarray]
-LONG = 30  # named levels; a factor with more is known by its description, if it has one
-MOST_TRAITS = 16
+from ._guide import LONG, Describe
+
+MOST_TRAITS = 40
 
 
 class Space:
@@ -23,7 +24,31 @@ class Space:
             np.array(factor.levels, object) if named else np.sort(factor.levels)
             for factor, named in zip(factors, self.named, strict=True)
         ]
-        self._describe = describe
+        self.size = math.prod(self.sizes.tolist())
+        long = self.named & (self.sizes > LONG)
+        self.breadth = 4 if long.any() else 1  # a catalogue needs more candidates
+        self.inputs, self._describe = list(factors), describe
+        if describe:
+            traits = np.asarray(describe(self.settings(self.anywhere(2000, np.random.default_rng(0)))), float)
+            self._middle, self._spread = np.median(traits, axis=0), traits.std(axis=0)
+            self._telling = np.flatnonzero(self._spread > 1e-9 * np.abs(self._middle))[:MOST_TRAITS]
+            if len(self._telling):
+                self.inputs = [factor for factor, is_long in zip(factors, long, strict=True) if not is_long]
+                self.inputs += [Factor(f"<trait {i}>", low=-1.5, high=1.5) for i in self._telling]
+
+    def check_numeric(self, names: Sequence[str]) -> None:
+        for name, named in zip(self.names, self.named, strict=True):
+            if named and name in names:
+                raise ValueError(f"the factor {name!r} has named levels, so it cannot be an objective or a limit.")
+
+    def described(self, settings: pd.DataFrame) -> pd.DataFrame:
+        """With a column for each of `inputs`: the numbers that describe a part stand in for a long list of names."""
+        points = settings[self.names].reset_index(drop=True)
+        if not (self._describe and len(points)):
+            return points
+        traits, kept = np.asarray(self._describe(points), float), self._telling
+        scaled = np.arcsinh(np.nan_to_num((traits[:, kept] - self._middle[kept]) / self._spread[kept]))
+        return points.join(pd.DataFrame(scaled, columns=[f"<trait {i}>" for i in kept]))
 
     def settings(self, positions: np.ndarray) -> pd.DataFrame:
         columns = {}
