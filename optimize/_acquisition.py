@@ -16,6 +16,19 @@ from ._improvement import Improvement
 from ._space import Space
 
 MARGIN = 0.2  # of the front's span: how far beyond its worst values hypervolume is measured from
+HAIR = 0.02
+
+
+def _corner(front: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """Where hypervolume is measured from. A front of few points takes its span from the `spread` of all the runs.
+
+    A run that leads by a hair in one objective, and is far behind in another, does not push the corner out.
+    """
+    if len(front) > 1:
+        scaled = (front - front.min(axis=0)) / np.maximum(np.ptp(front, axis=0), 1e-300)
+        front = front[moocore.is_nondominated(scaled + HAIR * scaled.sum(axis=1, keepdims=True))]
+    span = np.maximum(np.ptp(front, axis=0), spread / len(front))
+    return np.asarray(front.max(axis=0) + MARGIN * np.where(span > 0, span, np.maximum(np.abs(front[0]), 1e-9)))
 
 
 class _Limit(NamedTuple):
@@ -91,11 +104,9 @@ class Acquisition:
         self._improvement, self.leaders = None, np.flatnonzero(self._feasible)
         if len(self.leaders) and self._objectives:
             losses = self._losses[self.leaders]
-            leads = moocore.is_nondominated(losses) if losses.shape[1] > 1 else losses[:, 0] == losses.min()
+            leads = moocore.is_nondominated(losses) if losses.shape[1] > 1 else np.arange(len(losses)) == losses.argmin()
             front, self.leaders = losses[leads], self.leaders[leads]
-            span = np.maximum(np.ptp(front, axis=0), self._span / len(front))
-            span = np.where(span > 0, span, np.maximum(np.abs(front[0]), 1e-9))
-            self._improvement = Improvement(front, front.max(axis=0) + MARGIN * span)
+            self._improvement = Improvement(front, _corner(front, self._span))
 
     def expect(self, settings: pd.DataFrame) -> None:
         """Take these runs as made, and as having turned out as predicted. That keeps the next ones away."""

@@ -13,6 +13,7 @@ from ._improvement import shortfall
 
 WIDE, SKEWED = 3.0, 4.0  # a ratio of values, or of the two tails' lengths, at which a log scale is tried
 EVIDENCE = 2.0  # in log probability, that a log scale must gain
+ROUNDING = 1e-9  # of the values: what is less is rounding error
 CERTAIN = 1e4  # standard deviations
 
 
@@ -38,7 +39,8 @@ class Scale:
 def _scales(y: np.ndarray) -> list[Scale]:
     """Those worth trying: the plain one, and a logarithm for values that span a wide range or have a long tail."""
     low, middle, high = np.quantile(y, [0, 0.5, 1])
-    if 0 < WIDE * low < high or low < WIDE * high < 0:
+    least, most = sorted([abs(low), abs(high)])
+    if np.sign(low) == np.sign(high) and ROUNDING * abs(middle) < least < most / WIDE:
         return [Scale(), Scale(int(np.sign(low)))]
     if 0 < SKEWED * (middle - low) < high - middle:
         return [Scale(), Scale(1, low - (middle - low) / 2)]
@@ -60,15 +62,17 @@ class Belief:
 
     @classmethod
     def fit(cls, factors: Sequence[Factor], points: pd.DataFrame, y: np.ndarray) -> "Belief":
-        """On the scale that predicts left-out runs best."""
+        """On the scale that predicts left-out runs best. Being surer than is of any use earns nothing."""
+        fine = 0.01 * (np.median(y) - y.min())
 
         def merit(belief: Belief) -> float:
             assert belief.process
             mean, sd = belief.process.left_out()
             misses = (belief.scale.to(y) - mean) / sd
-            return -np.sum(misses**2 / 2 + np.log(sd * belief.scale.stretch(y))) - EVIDENCE * abs(belief.scale.side)
+            widths = np.hypot(sd * belief.scale.stretch(y), fine)
+            return -np.sum(misses**2 / 2 + np.log(widths)) - EVIDENCE * abs(belief.scale.side)
 
-        ties = len(points[y == y.min()].drop_duplicates())
+        ties = len(points[y <= y.min() + ROUNDING * (np.median(y) - y.min())].drop_duplicates())
         beliefs = [
             cls(GaussianProcess(factors, points, scale.to(y), quick=True), scale, best=y.min(), ties=ties)
             for scale in _scales(y)
@@ -81,7 +85,7 @@ class Belief:
         return self.sign * points[self.name].to_numpy(float), np.zeros(len(points))
 
     def median(self, points: pd.DataFrame) -> np.ndarray:
-        return self.scale.back(self.predict(points)[0])
+        return np.maximum(self.scale.back(self.predict(points)[0]), self.best if self.ties > 2 else -np.inf)
 
     def room(self, points: pd.DataFrame, bound: ArrayLike, strict: bool = False) -> np.ndarray:
         """By how many standard deviations the value lies below the bound.
