@@ -161,4 +161,4 @@ def design(
     sheet = sheet.iloc[by_block].reset_index(drop=True)
     if hard_to_change:
         sheet["whole_plot"] = pd.factorize(plot[by_block])[0] + 1
-    return Design(kind, tuple(factors), sheet, core, model or "linear")
+    return Design(kind, tuple(factors), sheet, core, model or "linear", by_block)

@@ -36,6 +36,12 @@ class Design:
     runs: pd.DataFrame
     _coded: np.ndarray = field(repr=False)  # one replicate, without the added centre points
     _model: str = "linear"
+    _order: np.ndarray | None = field(default=None, repr=False)
+
+    @property
+    def standard_order(self) -> list[int]:
+        """Each run's number, from 1, in the design before it was shuffled."""
+        return [int(place) + 1 for place in (range(len(self.runs)) if self._order is None else self._order)]
 
     @property
     def sampled(self) -> bool:

@@ -4,7 +4,10 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
+
 import doe
+from studies._spec.sheet import sheet_responses
 from studies._spec.study import Spec, read_study
 
 
@@ -28,6 +31,15 @@ class Study:
     def design(self) -> doe.Design:
         """The run sheet; a full factorial where the file names no design."""
         return self._spec.design
+
+    def write_sheet(self, path: str | os.PathLike[str], runs: pd.DataFrame | None = None) -> None:
+        """Write the design, or these `runs`, as a sheet to fill in: CSV or xlsx. A file with readings is refused."""
+        from studies._files.sheets import write_sheet
+
+        spec = self._spec
+        units = {name: unit.strip() for name, unit in spec.file.responses.items()} | self.units
+        table, order = (self.design.runs, self.design.standard_order) if runs is None else (runs, None)
+        write_sheet(path, table, units, sheet_responses(spec), order)
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, object]) -> Study:

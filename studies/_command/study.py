@@ -13,8 +13,12 @@ from .analysis import brief
 from .output import say, warn
 
 
-def show_design(path: Path, format: str) -> None:
-    design = load_study(path).design
+def show_design(path: Path, format: str, sheet: Path | None = None) -> None:
+    study = load_study(path)
+    design = study.design
+    if sheet:
+        study.write_sheet(sheet)
+        say(f"Wrote {len(design.runs):,} runs to {sheet}.")
     if format == "json":
         facts = {
             name: getattr(design, name) for name in ("kind", "resolution", "word_lengths", "aliases", "efficiency")
@@ -22,7 +26,8 @@ def show_design(path: Path, format: str) -> None:
         tables = {name: getattr(design, name).to_dict("records") for name in ("partial_aliases", "runs")}
         print(to_json(facts | tables))
         return
-    print(format_table(design.runs, format))
+    if not sheet:
+        print(format_table(design.runs, format))
     say("\n".join(design.describe()))
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,10 @@ _FORMS = {
 }
 _SPELLING: dict[int, Any] = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": ""})
 _SPELLING |= str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
+_NOT_YET = re.compile(r"tb[dc]|to ?do|pending|later|open|skip(ped)?|not (yet|run|read|done|measured)( yet)?")
+_LOST = re.compile(
+    r"\b(fail(ed|ure)?|error|infeasible|burn(t|ed)|blown?|blew|dead|died|destroyed|broken?|smoked?|tripped|abort(ed)?)\b"
+)
 
 
 class Reading(NamedTuple):
@@ -56,6 +60,23 @@ def _read(cell: str) -> Reading | None:
 def is_quantity(cell: Cell) -> bool:
     """Whether the cell is a number, with or without a unit."""
     return looks_numeric(cell) or _read(str(cell)) is not None
+
+
+def is_loss(text: str) -> bool:
+    """Whether the text says that a run went wrong."""
+    return bool(_LOST.search(fold(text)))
+
+
+def is_unread(text: str) -> bool:
+    """Whether the text says only that there is no reading, and nothing of why."""
+    return bool(_NOT_YET.fullmatch(fold(text))) or (is_blank(text) and not is_loss(text))
+
+
+def are_outcomes(words: Collection[str], unit: str) -> bool:
+    """Whether a column with these words and no number holds readings such as pass and fail, and not only excuses."""
+    if not words or (unit and unit_scale(unit)) or any(re.search(r"\d", word) for word in words):
+        return False
+    return "fail" in fold(unit) or any(fold(word) == "fail" or not is_loss(word) for word in words)
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:

@@ -6,19 +6,16 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from doe import Factor
-from doe.text import fold, is_blank, level_text, suggest
+from doe.text import fold, level_text, suggest
 
-from .cells import Column, tidy, unit_scale
+from .cells import Column, are_outcomes, is_loss, is_unread, tidy, unit_scale
 from .grid import Cell
 
 Quantities = Mapping[Cell, tuple[float, str]]
 Warn = Callable[[str], None]
+_MICRO = str.maketrans("µμ²³", "uu23")
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0", "falsch", "faux"), False)
-_NOT_YET = re.compile(r"tb[dc]|to ?do|pending|later|open|skip(ped)?|not (yet|run|read|done|measured)( yet)?")
-_LOST = re.compile(
-    r"\b(fail(ed|ure)|error|infeasible|burn(t|ed)|blown?|blew|dead|died|destroyed|broken?|smoked?|tripped|abort(ed)?)\b"
-)
 
 
 class Readings(NamedTuple):
@@ -33,17 +30,11 @@ def text_of(cell: Cell) -> str:
     return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def is_unread(text: str) -> bool:
-    """Whether the cell says only that there is no reading, and nothing of why."""
-    word = fold(text)
-    return bool(_NOT_YET.fullmatch(word)) or (is_blank(word) and word != "fail" and not _LOST.search(word))
-
-
 def ratio(written: str, wanted: str) -> float | None:
     """What one `written` is in `wanted`; None if they are not one kind of quantity."""
     one, other = unit_scale(written), unit_scale(wanted)
     if not (one and other):
-        return 1.0 if written.replace(" ", "") == wanted.replace(" ", "") else None
+        return 1.0 if len({re.sub("[ .·*]", "", unit).translate(_MICRO) for unit in (written, wanted)}) == 1 else None
     seconds = {"s": 1, "h": 3600}
     if one[1] in seconds and other[1] in seconds:
         return one[0] * seconds[one[1]] / (other[0] * seconds[other[1]])
@@ -102,7 +93,7 @@ def _check_prefix(column: Column, values: Mapping[Cell, float], factor: Factor, 
     remedy = f"Write its unit in the cell, or in the header, as in '{column.name} [k{unit or 'Hz'}]'."
     far = [cell for cell, value in values.items() if not _is_near(value, marked)]
     for cell in far:
-        is_bare = not isinstance(cell, str) or not cell[-1].isalpha()
+        is_bare = not isinstance(cell, str) or cell[-1] in "0123456789.,"
         scaled = (values[cell] * 1000.0**power for power in (-4, -3, -2, -1, 1, 2, 3))
         if is_bare and any(_is_near(x, marked) and abs(x) > max(-low, high) / 1000 for x in scaled):
             raise column.error(cell, f"is far from {planned}, as if it had another prefix. {remedy}")
@@ -156,20 +147,31 @@ def settings_of(column: Column, quantities: Quantities, factor: Factor, unit: st
     return [known[cell] for cell in column.cells]
 
 
+def _outcomes_of(column: Column, texts: Mapping[Cell, str], unit: str) -> Readings:
+    """Words such as pass and fail. Beside two of those, a word such as burnt is a lost run."""
+    spellings = {fold(text): text for text in reversed(list(texts.values()))}
+    lost = {word for word in spellings if is_loss(word) and not word.startswith("fail") and len(spellings) > 2}
+    outcomes = {cell: spellings[fold(text)] for cell, text in texts.items() if fold(text) not in lost}
+    words = ["" if cell in outcomes else texts.get(cell, "") for cell in column.cells]
+    return Readings([outcomes.get(cell) for cell in column.cells], words, unit)
+
+
+def _own_unit(written: set[str]) -> str:
+    """Of a column whose cells alone have units: theirs if they agree, and else the base unit. 95 % is 0.95."""
+    unit = min(written, default="")
+    return unit if len(written) == 1 and unit != "%" else (unit_scale(unit) or (1, ""))[1] or ""
+
+
 def readings_of(column: Column, quantities: Quantities, unit: str) -> Readings:
     """Numbers, in `unit` if there is one. A column of words alone, such as pass and fail, stays text."""
     texts = {cell: text_of(cell) for cell in column.cells if cell not in quantities and not is_unread(text_of(cell))}
-    has_scale = any(each and unit_scale(each) and each != "%" for each in (unit, column.unit))
-    are_losses = all(_LOST.search(fold(text)) for text in texts.values()) and "fail" not in unit + column.unit
-    if texts and not (quantities or has_scale or are_losses or re.search("[0-9]", "".join(texts.values()))):
-        spellings: dict[str, str] = {}
-        outcomes = {cell: spellings.setdefault(fold(text), text) for cell, text in texts.items()}
-        return Readings([outcomes.get(cell) for cell in column.cells], [""] * len(column.cells), unit)
+    if not quantities and are_outcomes(texts.values(), unit or column.unit):
+        return _outcomes_of(column, texts, unit)
     for cell, text in texts.items():
-        if re.search(r"\d", text) and not _LOST.search(fold(text)):
+        if re.search(r"\d", text) and not is_loss(text):
             raise column.error(cell, "is not a number. Correct it, and put remarks in a column of notes.")
-    written = list(dict.fromkeys(own for _, own in quantities.values()))
-    unit = unit or column.unit or next(filter(None, written), "")
+    written = {own for _, own in quantities.values()}
+    unit = unit or column.unit or _own_unit(written - {""})
     if not column.unit and "" in written:
         for cell in (cell for cell, (_, own) in quantities.items() if own and ratio(own, unit) != 1):
             raise column.error(cell, "has a unit, and other cells have none. Put their unit in the header.")

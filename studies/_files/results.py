@@ -1,5 +1,6 @@
 """Any table of measured runs, read in a study's terms."""
 
+import difflib
 import logging
 import math
 import os
@@ -12,11 +13,13 @@ from typing import Any
 import pandas as pd
 
 from doe import Factor
-from doe.text import fold, suggest
+from doe.text import fold
 
-from .cells import Column
+from .appending import percent_rows
+from .cells import Column, is_loss, is_unread, unit_scale
 from .grid import read_grids
-from .readings import Quantities, Readings, factor_unit, is_unread, readings_of, settings_of, text_of
+from .notation import mended, mended_unit
+from .readings import Quantities, Readings, factor_unit, readings_of, settings_of, text_of
 from .tables import key, layout_of
 from .text import about
 
@@ -29,6 +32,13 @@ def _letters(text: str) -> str:
     return re.sub(r"[\W_]", "", fold(text))
 
 
+def _spellings(name: str, unit: str, header: str) -> list[tuple[str, str]]:
+    """The names that a header can stand for, each with its unit. The last is for f_kHz, f/kHz and f in kHz."""
+    found = re.fullmatch(r"(.+?)(?: in |[ _/,]+)(\S+)", name) if not unit and len(name) < 200 else None
+    is_unit = found and unit_scale(found[2]) and not re.fullmatch("[a-z]|[CFHJKL]|in|min", found[2])
+    return [(name, unit), (header, ""), *([(found[1], found[2])] if found and is_unit else [])]
+
+
 class RunTable:
     """A file's table of runs, whose columns are found by the study's `names`."""
 
@@ -36,24 +46,26 @@ class RunTable:
         keys = set(map(key, names))
         self.path, self.layout = path, layout_of(read_grids(path), path.name, lambda header: key(header) in keys)
         self.rows = [number for number, _ in self.layout.body]
+        self.units = [unit.strip("-") for unit in self.layout.units]
         self.places = self._match(names)
 
     def _match(self, names: Sequence[str]) -> dict[str, int]:
         """Exact spellings are paired first, so that T and t can both be there."""
         headers = [text_of(cell) for cell in self.layout.grid.rows[self.layout.at]]
-        spellings = list(zip(self.layout.names, headers, strict=False))
+        spellings = [_spellings(*each) for each in zip(self.layout.names, self.units, headers, strict=False)]
         places: dict[str, int] = {}
-        for plain in (str, fold, _letters, key):
+        for tried, plain in ((2, str), (2, fold), (2, _letters), (3, _letters)):
             for name in (name for name in names if name not in places and plain(name)):
-                free = (i for i in range(len(spellings)) if i not in places.values())
-                found = [i for i in free if plain(name) in map(plain, spellings[i])]
+                free = ((i, each[:tried]) for i, each in enumerate(spellings) if i not in places.values())
+                found = {i: unit for i, each in free for text, unit in each[::-1] if plain(text) == plain(name)}
                 if len(found) > 1:
                     raise ValueError(f"{name} could be {' or '.join(repr(headers[i]) for i in found)}: rename one.")
-                places |= dict.fromkeys([name] if found else [], *found[:1])
+                for i, unit in found.items():
+                    places[name], self.units[i] = i, unit
         for name in (name for name in names if name not in places):
             others = [each for i, each in enumerate(self.layout.names) if i not in places.values()]
-            close = suggest("column", name, others).partition(": did you mean ")[2].removesuffix("?")
-            raise ValueError(f"no column is named {name!r}. Add one{f', or rename {close}' if close else ''}.")
+            close = "".join(f", or rename {each!r}" for each in difflib.get_close_matches(name, others, 1, 0.5))
+            raise ValueError(f"no column is named {name!r}. Add one{close}.")
         return places
 
     def spare(self, *keys: str) -> int | None:
@@ -61,9 +73,15 @@ class RunTable:
         free = {key(name): i for i, name in enumerate(self.layout.names) if i not in self.places.values()}
         return next((free[each] for each in keys if each in free), None)
 
-    def column(self, place: int) -> Column:
-        cells = [row[place] for _, row in self.layout.body]
-        return Column(self.layout.names[place], self.layout.units[place].strip("-"), cells, self.rows)
+    def column(self, place: int, unit: str = "") -> Column:
+        """`unit` is the study's, which tells what a cell such as 220p means."""
+        own = mended_unit(self.units[place], unit)
+        cells = [mended(row[place], own or unit) for _, row in self.layout.body]
+        if (own or unit) == "%" and self.layout.grid.delimiter is None:
+            shown = percent_rows(self.path, self.layout.grid.sheet, place)
+            pairs = zip(self.rows, cells, strict=True)
+            cells = [float(f"{x * 100:.15g}") if row in shown and isinstance(x, float) else x for row, x in pairs]
+        return Column(self.layout.names[place], own, cells, self.rows)
 
     def texts(self, *keys: str) -> list[str]:
         place = self.spare(*keys)
@@ -74,20 +92,23 @@ class RunTable:
         return self.layout.marks
 
     def quantities(self, column: Column) -> Quantities:
-        return column.quantities(self.marks, self.layout.grid.delimiter)
+        try:
+            return column.quantities(self.marks, self.layout.grid.delimiter)
+        except ValueError as error:  # a study has no such option
+            raise ValueError(str(error).replace(", or name the decimal mark (--decimal)", "")) from None
 
     def warn(self, text: str) -> None:
         logging.getLogger("ripplelife").warning("%s: %s", self.path.name, text)
 
     def settings(self, factor: Factor, unit: str) -> tuple[list[Any], str]:
         """The factor's value in each row, and the unit of those."""
-        column = self.column(self.places[factor.name])
+        column = self.column(self.places[factor.name], unit)
         quantities = self.quantities(column)
         unit = factor_unit(column, quantities, factor, unit)
         return settings_of(column, quantities, factor, unit, self.warn), unit
 
     def readings(self, name: str, unit: str) -> Readings:
-        column = self.column(self.places[name])
+        column = self.column(self.places[name], unit)
         return readings_of(column, self.quantities(column), unit)
 
 
@@ -112,7 +133,8 @@ def _outcomes(table: RunTable, readings: Mapping[str, Readings]) -> list[tuple[s
         is_read = any(pd.notna(each.values[i]) for each in readings.values())
         status, reason = _outcome(stated, note, words, is_read)
         outcomes.append((status, reason))
-        if is_read and reason and fold(stated) not in ("failed", "infeasible"):
+        is_plain = is_loss(stated) or (not is_read and any(map(is_loss, words.values())))
+        if reason and not is_plain:
             taken = "that reading is left out" if status == "ok" else "the run is taken as failed"
             doubts.append(f"row {table.rows[i]} says {reason[:60]!r}, so {taken}")
     if doubts:
@@ -134,6 +156,8 @@ def read_results(
     """
     with about(path):
         names = [factor.name for factor in factors]
+        for name in (name for name in responses if name in (*names, *GROUPS, "status", "reason")):
+            raise ValueError(f"a response cannot be named {name!r}: a factor or the tables have that name.")
         table = RunTable(Path(path), [*names, *responses])
         data, found = dict[str, Sequence[Any]](), dict[str, str]()
         for factor in factors:

@@ -1,7 +1,6 @@
 """A sheet to fill in at the bench: write it, add runs to it, and read it back."""
 
 import io
-import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,63 +13,15 @@ from doe import Factor
 
 from .appending import csv_lines, put, replace_file, text_with, workbook_with
 from .grid import MAX_BYTES, Cell, read_grids
-from .readings import factor_unit, ratio
+from .notation import as_cell, as_set, header, is_number, rounded, with_unit
+from .readings import factor_unit, ratio, text_of
 from .results import GROUPS, RunTable, read_results
 from .tables import NOTES, RUN, STANDARD_ORDER, key, layout_of
-from .text import about, printable, read_bytes
+from .text import about, read_bytes
 
 __all__ = ["add_runs", "read_results", "write_sheet"]
 
 MAX_RUNS = 10_000
-_PREFIXES = dict(zip(range(-4, 4), ("p", "n", "µ", "m", "", "k", "M", "G"), strict=True))
-_ALWAYS_PREFIXED, _PREFIXED_IF_FAR = ("Hz", "F", "H", "Ω", "s"), ("V", "A", "W", "J", "m")
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _rounded(values: Sequence[Any]) -> list[Any]:
-    """Four digits, or as many more as keep the settings apart. What was typed with up to six stays as it is."""
-    numbers = {x for x in values if isinstance(x, float)}
-    span = max(numbers, default=0) - min(numbers, default=0)
-    for digits in range(4, 16):
-        short = {x: x if float(f"{x:.6g}") == x else float(f"{x:.{digits}g}") for x in numbers}
-        are_apart = len(numbers) > 20 or len(set(short.values())) == len(numbers)
-        if are_apart and all(abs(x - short[x]) <= (span or abs(x)) / 1000 for x in numbers):
-            break
-    return [short[x] if isinstance(x, float) else x for x in values]
-
-
-def _prefixed(value: float, unit: str) -> tuple[float, str]:
-    is_plain = unit not in _ALWAYS_PREFIXED and (unit not in _PREFIXED_IF_FAR or 0.1 <= abs(value) < 10_000)
-    power = 0 if is_plain or not value else min(max(math.floor(math.log10(abs(value)) / 3 + 1e-12), -4), 3)
-    return float(f"{value / 1000.0**power:.14g}"), _PREFIXES[power] + unit
-
-
-def _with_unit(value: float, unit: str, mark: str = ".") -> str:
-    """Its minus sign is the printer's, because a spreadsheet takes -5 mV for a formula."""
-    number, unit = _prefixed(value, unit)
-    text = f"{abs(number):.14g} {unit}".replace(".", mark)
-    return "−" + text if number < 0 else text
-
-
-def _plain(value: Any) -> Cell:
-    return str(value).lower() if isinstance(value, bool) else value if _is_number(value) else printable(str(value))
-
-
-def _header(name: str, unit: str) -> str:
-    return printable(f"{name} [{unit}]" if unit else name)
-
-
-def _as_set(name: str, values: Sequence[Any], unit: str) -> list[Cell]:
-    """A factor's header and cells. Values that need a prefix carry it, as in 220 pF."""
-    values = _rounded(values)
-    written = {_prefixed(x, unit)[1] for x in values if _is_number(x) and x}
-    if written <= {unit}:
-        return [_header(name, unit), *map(_plain, values)]
-    cells = [_with_unit(x, unit) if _is_number(x) else _plain(x) for x in values]
-    return [_header(name, written.pop() if len(written) == 1 else ""), *cells]
 
 
 def _workbook(rows: Sequence[Sequence[Cell]], to_fill: int) -> bytes:
@@ -98,19 +49,20 @@ def _workbook(rows: Sequence[Sequence[Cell]], to_fill: int) -> bytes:
     return saved.getvalue()
 
 
-def _is_unused(path: Path) -> bool:
-    """Whether the file is empty, or a sheet of ours in which nothing has been entered."""
+def _is_unused(path: Path, settings: Sequence[str]) -> bool:
+    """Whether the file is empty, or a sheet of these settings in which nothing has been entered."""
     if path.is_file() and not path.stat().st_size:
         return True
     try:
         grid, *others = read_grids(path)
-        layout = layout_of([grid], path.name, lambda header: header == STANDARD_ORDER)
+        layout = layout_of([grid], path.name, lambda text: text == STANDARD_ORDER)
     except ValueError:
         return False
     if others or not layout.measured or len(grid.rows) > len(layout.body) + 1:
         return False
     start = list(map(key, layout.names)).index(key(STANDARD_ORDER)) + 1
-    return all(cell == "" for _, row in layout.body for cell in row[start:])
+    is_same = set(map(key, layout.names[:start])) <= set(map(key, (RUN, STANDARD_ORDER, *GROUPS, *settings)))
+    return is_same and all(cell == "" for _, row in layout.body for cell in row[start:])
 
 
 def write_sheet(
@@ -130,14 +82,14 @@ def write_sheet(
         for name in (*runs.columns, *responses):
             if name in (RUN, STANDARD_ORDER, NOTES) or (name in responses and name in runs):
                 raise ValueError(f"the sheet would have two columns named {name!r}: rename one in the study.")
-        if path.exists() and not _is_unused(path):
+        if path.exists() and not _is_unused(path, list(runs.columns)):
             raise ValueError("the file exists, and may hold readings. Name another file, or remove this one first.")
         settings = sorted(runs.columns, key=lambda name: name not in GROUPS)
-        columns: list[list[Cell]] = [
+        columns: list[Sequence[Cell]] = [
             [RUN, *numbers],
-            *(_as_set(name, runs[name].tolist(), units.get(name, "")) for name in settings),
+            *(as_set(name, runs[name].tolist(), units.get(name, "")) for name in settings),
             [STANDARD_ORDER, *map(int, numbers if standard_order is None else standard_order)],
-            *([_header(name, units.get(name, "")), *[""] * len(runs)] for name in (*responses, NOTES)),
+            *([header(name, units.get(name, "")), *[""] * len(runs)] for name in (*responses, NOTES)),
         ]
         rows = list(zip(*columns, strict=True))
         is_text = path.suffix.lower() == ".csv"  # Excel knows UTF-8 only by its byte-order mark
@@ -146,14 +98,14 @@ def write_sheet(
 
 def _like_those_above(table: RunTable, factor: Factor, values: Sequence[Any], unit: str, mark: str) -> list[Cell]:
     """With a unit in each cell if the column has them there, and else as numbers in the header's."""
-    column = table.column(table.places[factor.name])
+    column = table.column(table.places[factor.name], unit)
     quantities = table.quantities(column)
     unit = factor_unit(column, quantities, factor, unit)
-    values = _rounded([*table.settings(factor, unit)[0], *values])[len(table.rows) :]
+    values = rounded([*table.settings(factor, unit)[0], *values])[len(table.rows) :]
     if unit and any(own for _, own in quantities.values()):
-        return [_with_unit(x, unit, mark) if _is_number(x) else _plain(x) for x in values]
+        return [with_unit(x, unit, mark) if is_number(x) else as_cell(x) for x in values]
     scale = (ratio(unit, column.unit) if column.unit else None) or 1
-    return [float(f"{x * scale:.14g}") if _is_number(x) else _plain(x) for x in values]
+    return [float(f"{x * scale:.14g}") if is_number(x) else as_cell(x) for x in values]
 
 
 def _highest(table: RunTable, place: int) -> int:
@@ -170,7 +122,7 @@ def _new_plots(table: RunTable, runs: pd.DataFrame, place: int) -> np.ndarray:
     return starts.cumsum()
 
 
-def _numbering(table: RunTable, runs: pd.DataFrame) -> dict[int, list[Cell]]:
+def _numbering(table: RunTable, runs: pd.DataFrame) -> dict[int, Sequence[Cell]]:
     """Runs, blocks and whole plots are numbered on. Runs that name no block make one new block."""
     steps = {}
     if (place := table.spare("run", "runorder", "runno", "runnumber", "trial", "no", "nr")) is not None:
@@ -184,28 +136,43 @@ def _numbering(table: RunTable, runs: pd.DataFrame) -> dict[int, list[Cell]]:
     return {place: (_highest(table, place) + step).tolist() for place, step in steps.items()}
 
 
+def _check_added(draft: Path, table: RunTable, count: int) -> None:
+    """The old rows must read as they did, and the new ones as rows of the table."""
+    width, body = len(table.layout.names), RunTable(draft, list(table.places)).layout.body
+    old, new = ([[*map(text_of, row[:width])] for _, row in each] for each in (table.layout.body, body))
+    if new[: len(old)] != old or len(new) != len(old) + count:
+        raise ValueError("the table's layout is not understood well enough to add to it. Add the runs by hand.")
+
+
 def add_runs(
-    path: str | os.PathLike[str], runs: pd.DataFrame, factors: Sequence[Factor], units: Mapping[str, str]
+    path: str | os.PathLike[str],
+    runs: pd.DataFrame,
+    factors: Sequence[Factor],
+    units: Mapping[str, str],
+    *,
+    as_block: bool = False,
 ) -> None:
-    """Append the runs to a table of results, in its own columns, units and notation. Nothing else in it changes."""
-    path, names = Path(path), [factor.name for factor in factors]
+    """Append the runs to a table of results, in its own columns, units and notation.
+
+    In a table with blocks they are a new block. With `as_block`, a table that has none gets a last column for them.
+    """
+    path = Path(path)
     with about(path):
-        raw, table = read_bytes(path, MAX_BYTES), RunTable(path, names)
-        layout, delimiter = table.layout, table.layout.grid.delimiter
+        raw, table = read_bytes(path, MAX_BYTES), RunTable(path, [factor.name for factor in factors])
+        layout, delimiter, width = table.layout, table.layout.grid.delimiter, len(table.layout.names)
         mark = next(iter(table.marks)) if len(table.marks) == 1 else "," if delimiter == ";" else "."
         columns = _numbering(table, runs)
         for factor in factors:
             values, unit = runs[factor.name].tolist(), units.get(factor.name, "")
             columns[table.places[factor.name]] = _like_those_above(table, factor, values, unit, mark)
+        beside: dict[int, Cell] = {}
+        if as_block and table.rows and not set(map(key, layout.names)) & set(GROUPS["block"]):
+            beside = {layout.grid.numbers[layout.at]: "block", **dict.fromkeys(table.rows, 1)}
+            columns[width] = [2] * len(runs)
         empty = [""] * len(runs)
-        rows = list(zip(*(columns.get(place, empty) for place in range(len(layout.names))), strict=True))
-
-        def check(draft: Path) -> None:
-            body = RunTable(draft, names).layout.body
-            if body[: len(layout.body)] != layout.body or len(body) != len(layout.body) + len(rows):
-                raise ValueError("the table's layout is not understood well enough to add to it. Add the runs by hand.")
-
+        rows = list(zip(*(columns.get(place, empty) for place in range(width + bool(beside))), strict=True))
         if rows:
-            replace_file(
-                path, text_with(raw, layout, rows, mark) if delimiter else workbook_with(raw, layout, rows), check
+            grown = (
+                text_with(raw, layout, rows, beside, mark) if delimiter else workbook_with(raw, layout, rows, beside)
             )
+            replace_file(path, grown, lambda draft: _check_added(draft, table, len(rows)))

@@ -12,8 +12,9 @@ import pandas as pd
 
 from doe.text import fold, split_unit
 
-from .cells import Column, decimal_marks, is_quantity, tidy, unit_scale
+from .cells import Column, are_outcomes, decimal_marks, is_loss, is_quantity, is_unread, tidy, unit_scale
 from .grid import Cell, Grid, looks_numeric, read_grids
+from .notation import mended
 from .text import about
 
 MAX_COLUMNS = 2000
@@ -99,13 +100,13 @@ def _roles(grid: Grid, at: int) -> dict[int, str]:
 
 
 def _after_settings(names: list[str]) -> list[str]:
-    """In a sheet of ours, the settings stand between the run's number and the standard order, and the readings after."""
+    """In our sheet the settings stand between the run's number and the standard order, and the readings after."""
     keys = list(map(key, names))
-    if RUN not in keys or key(STANDARD_ORDER) not in keys:
+    if not {RUN, key(STANDARD_ORDER), NOTES} <= set(keys):
         return []
     start, end = keys.index(RUN) + 1, keys.index(key(STANDARD_ORDER))
     groups = ("block", "blocks", "wholeplot")
-    if all(each in groups for each in keys[start:end]):
+    if set(keys[start:end]) <= {*groups, "date", "time", "operator", "type", "pttype", "centerpt"}:
         return []
     return [name for name in names[end + 1 :] if key(name) not in (*groups, NOTES, "status")]
 
@@ -181,6 +182,29 @@ def layout_of(grids: list[Grid], source: str, wanted: Wanted | None = None) -> L
     return Layout(grid, at, names, units, body, measured or _after_settings(names))
 
 
+def _without_remarks(column: Column, source: str) -> Column:
+    """On a sheet, a word in place of a number, such as burnt, means that there is no reading."""
+    cells = [mended(cell, column.unit) for cell in column.cells]
+    cells = ["" if isinstance(cell, str) and is_unread(cell) else cell for cell in cells]
+    words = {str(cell) for cell in cells if cell != "" and not is_quantity(cell)}
+    if any(map(is_quantity, cells)) or not are_outcomes(words, column.unit):
+        lost = {word for word in words if is_loss(word) or not re.search(r"\d", word)}
+        for row, cell in [each for each in zip(column.rows, cells, strict=True) if each[1] in lost][:3]:
+            logging.getLogger("ripplelife").warning(
+                "%s: row %d, column %s: %r is taken as no reading.", source, row, column.name, str(cell)[:60]
+            )
+        cells = ["" if cell in lost else cell for cell in cells]
+    return Column(column.name, column.unit, cells, column.rows)
+
+
+def _spread_settings(table: pd.DataFrame, names: list[str]) -> list[str]:
+    """Of a sheet's settings, the quantities that were set anew for most runs, and so have no levels."""
+    keys = list(map(key, names))
+    settings = [name for name in names[keys.index(RUN) + 1 : keys.index(key(STANDARD_ORDER))] if name in table]
+    counts = {name: table[name].value_counts() for name in settings if table[name].dtype.kind == "f"}
+    return [name for name, each in counts.items() if len(each) > 5 and (each == 1).sum() > 2]
+
+
 def table_of(
     grids: list[Grid], source: str, wanted: Wanted | None = None, decimal: str | None = None, text: Wanted | None = None
 ) -> pd.DataFrame:
@@ -190,15 +214,16 @@ def table_of(
     if not body:
         raise ValueError("the table has a header but no rows.")
     header, numbers, marks = grid.rows[at], [number for number, _ in body], layout.marks
-    data, known_units = {}, {}
+    data, known_units, readings = {}, {}, _after_settings(names)
     for i, (name, unit) in enumerate(zip(names, units, strict=True)):
         cells = [row[i] for _, row in body]
-        if text and text(name):
+        if (text and text(name)) or (readings and key(name) == NOTES):
             data[name] = pd.Series(
                 [tidy(cell) if isinstance(cell, str) else f"{cell:.15g}" for cell in cells], numbers, object
             )
         elif header[i] != "" or cells.count("") < len(cells):
             column = Column(name, unit, cells, numbers)
+            column = _without_remarks(column, source) if name in readings else column
             values = column.values(marks, grid.delimiter, decimal)
             data[name], unit = pd.Series(values, numbers, values.dtype), column.unit
         known_units[name] = unit
@@ -206,6 +231,8 @@ def table_of(
     table.attrs["units"] = {name: unit for name, unit in known_units.items() if unit and name in data}
     if measured:
         table.attrs["responses"] = measured
+    if readings and (spread := _spread_settings(table, names)):
+        table.attrs["continuous"] = spread
     return table
 
 

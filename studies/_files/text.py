@@ -40,7 +40,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     raise ValueError(f"the file is larger than the limit of {limit // 10**6} MB.")
 
 
-def _guess(raw: bytes) -> str:
+def guess_encoding(raw: bytes) -> str:
     for mark, name in _MARKS:
         if raw.startswith(mark):
             return name
@@ -52,7 +52,7 @@ def _guess(raw: bytes) -> str:
 
 def decode(raw: bytes, name: str, encoding: str | None = None, quietly: bool = False) -> str:
     """Unicode by its mark or its pattern, else Windows-1252. Lines end in a line feed."""
-    chosen = encoding or _guess(raw)
+    chosen = encoding or guess_encoding(raw)
     try:
         text = raw.decode(chosen)
     except LookupError:

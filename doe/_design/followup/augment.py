@@ -159,7 +159,7 @@ def _fill(batch: _Batch, count: int | None, alpha: float) -> None:
     elif is_open and batch.terms.centre and is_untested:
         _add_centre_points(batch, spare)
     if left := (count or 0) - min(len(batch.rows), count or 0):
-        reason = f"The effects are sharpened by {wording.runs(left, 'more corner run')}, to replicate or fill out the design."
+        reason = f"The design is replicated or filled out by {wording.runs(left, 'more corner run')}."
         batch.add(batch.corners(left), reason)
 
 
