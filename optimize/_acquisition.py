@@ -104,7 +104,9 @@ class Acquisition:
         self._improvement, self.leaders = None, np.flatnonzero(self._feasible)
         if len(self.leaders) and self._objectives:
             losses = self._losses[self.leaders]
-            leads = moocore.is_nondominated(losses) if losses.shape[1] > 1 else np.arange(len(losses)) == losses.argmin()
+            leads = (
+                moocore.is_nondominated(losses) if losses.shape[1] > 1 else np.arange(len(losses)) == losses.argmin()
+            )
             front, self.leaders = losses[leads], self.leaders[leads]
             self._improvement = Improvement(front, _corner(front, self._span))
 

@@ -28,7 +28,7 @@ def _simulated(spec: Spec) -> pd.DataFrame:
         raise ValueError(f'{spec.source}: name the table of the runs so far, as in model = "results.csv".')
     if not spec.has_design:
         raise ValueError(
-            f'{spec.source}: a simulator needs no proposals. Set sampler = "surrogate" in [optimize], and run the study.'
+            f'{spec.source}: a simulator needs no proposals. Run it, with sampler = "surrogate" if it is slow.'
         )
     spec.check_runnable()
     with closing(Store(None)) as store:

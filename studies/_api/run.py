@@ -56,9 +56,10 @@ def run_study(
             store.forget_failures()
         with progress_bars(progress) as bar, closing(Runner(spec, store, jobs, cluster, bar)) as runner:
             results = _run_stages(spec, runner, folder)
-        logging.getLogger("ripplelife").info(
-            "%d runs computed, %d taken from the store.", runner.computed, runner.reused
-        )
+        if not spec.measured:
+            logging.getLogger("ripplelife").info(
+                "%d runs computed, %d taken from the store.", runner.computed, runner.reused
+            )
         if folder:
             outputs.write_report(folder, results)
     found = {name: getattr(results, name) for name in FOUND}

@@ -115,11 +115,18 @@ def init(
 
 
 @app.command()
-def design(study: StudyFile, format: Format = "csv", json: Json = False) -> None:
-    """Print a study's run sheet."""
+def design(
+    study: StudyFile,
+    sheet: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a sheet to fill in, as CSV or xlsx.")
+    ] = None,
+    format: Format = "csv",
+    json: Json = False,
+) -> None:
+    """Print a study's run sheet, or write one to fill in."""
     from .study import show_design
 
-    show_design(study, "json" if json else format)
+    show_design(study, "json" if json else format, sheet)
 
 
 @app.command()

@@ -7,7 +7,6 @@ import pandas as pd
 from studies._api.next_runs import next_runs
 from studies._api.study import load_study
 from studies._files.export import format_table, to_json
-from studies._files.sheets import write_sheet
 from studies._report.wording import quantity
 
 from .output import say, warn
@@ -35,7 +34,7 @@ def show_next(path: Path, count: int | None, kind: dict[str, bool], add: bool, s
     if add:
         say(f"Added these to {spec.file.model}.")
     if sheet:
-        write_sheet(sheet, found.runs, study.units, spec.sheet_responses)
+        study.write_sheet(sheet, found.runs)
         say(f"Wrote these to {sheet}.")
     if format == "json":
         tables = {name: getattr(found, name).to_dict("records") for name in ("runs", "expected")}

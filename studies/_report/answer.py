@@ -146,6 +146,7 @@ def _decision(result: Results) -> list[str]:
     row, choice, objectives = result.chosen, goal.table.choose, [*search.maximize, *search.minimize]
     study, limited = result.study, [own[0].name for own in goal.written.values() if own[0] in goal.constraints]
     shown = [*objectives, *study.operation.regulated, *(name for name in limited if name not in study.names)]
+    shown = list(map(study.response_in, shown))
     nominal = [name for name in shown if study.operation.corners and base_name(name) == name]
     gives = [values(row, others, units)] if (others := [name for name in shown if name not in nominal]) else []
     gives += [f"{values(row, nominal, units)} at the nominal point"] if nominal else []
@@ -165,7 +166,8 @@ def answer(result: Results) -> list[str]:
     lines += [_sobol(response, indices) for response, indices in result.sensitivity.items()]
     lines += [surface.describe() for surface in result.surfaces.values()]
     lines += [measured.fit_line(fit, result.study.units.get(name)) for name, fit in result.fits.items()]
-    lines += measured.last_run(result, result.study.measured) if result.study.measured else []
+    if result.study.measured and result.chosen is None:
+        lines += measured.last_run(result, result.study.measured)
     good = result.runs[result.runs["status"] == "ok"]
     known = headline(result.study.model) if result.study.model else good
     if (

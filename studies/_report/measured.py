@@ -1,12 +1,12 @@
 """What fits to measured runs add to an answer: how well they predict, and the run that would confirm a choice."""
 
-from contextlib import suppress
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import doe
+from optimize import Constraint
 from studies._spec.goal import Goal
 from studies._spec.measured import Measured
 from studies._spec.study import Spec
@@ -39,36 +39,63 @@ def _is_added(result: Results, measured: Measured) -> bool:
     study, last, earlier = result.study, measured.good.iloc[-1:], measured.good.iloc[:-1]
     if study.file.design:
         return len(measured.readings.loc[: last.index[0]]) > len(study.design.runs)
-    is_new = any(earlier[name].nunique() <= MOST_LEVELS and not last[name].isin(earlier[name]).all() for name in study.names)
+    is_new = any(
+        earlier[name].nunique() <= MOST_LEVELS and not last[name].isin(earlier[name]).all() for name in study.names
+    )
     chosen = result.chosen_point
     return is_new or (chosen is not None and measured.distances(chosen, last)[0, 0] <= NEAR)
 
 
-def last_run(result: Results, measured: Measured) -> list[str]:
+def _broken(study: Spec, run: pd.Series) -> list[Constraint]:
+    """The limits that these values miss."""
+    return [each for each in study.bare_limits if run.reindex(each.names).notna().all() and not each.holds(run)]
+
+
+class _Check(NamedTuple):
+    words: str
+    is_passed: bool
+
+
+def _check_last(result: Results, measured: Measured) -> _Check | None:
     """A run that is added to the design tests the fits to the runs before it. It may be the one that was asked for."""
     if not (measured.fits and _is_added(result, measured)):
-        return []
-    last, units, goal = measured.good.iloc[-1:], result.study.units, result.study.goal
-    before, run = replace(measured, readings=measured.good.iloc[:-1]), last.iloc[0]
-    facts, missed = [], []
-    for name in (name for name in measured.fits if pd.notna(run[name])):
-        with suppress(ValueError):  # they are too few for a fit
-            expected = before.fit(name).predict(last).iloc[0]
+        return None
+    last, units = measured.good.iloc[-1:], result.study.units
+    run, facts, missed = last.iloc[0], [], []
+    for name, fit in measured.fits_before_the_last.items():
+        if pd.notna(run[name]):
+            expected, slack = fit.predict(last).iloc[0], 1e-9 * abs(run[name])
             facts.append(f"{values(run, [name], units)}, against a predicted {_span(expected, units.get(name))}")
-            slack = 1e-9 * abs(run[name])
             missed += [name] * (not expected["low"] - slack <= run[name] <= expected["high"] + slack)
     if not facts:
-        return []
+        return None
     verdict = "That confirms the fits to the runs before it."
     if missed:
-        verdict = (
-            f"That does not confirm the fit of {join(missed)} to the runs before it. What follows takes the new "
-            "reading into account, and needs a confirmation of its own."
-        )
-    limits = [replace(each, name=result.study.response_in(each.name)) for each in (goal.limits if goal else ())]
-    for limit in (each for each in limits if pd.notna(run.get(each.name)) and not each.holds(run)):
+        verdict = f"That does not confirm the fit of {join(missed)} to the runs before it. The fits now include it."
+    broken = _broken(result.study, run)
+    for limit in broken:
         verdict += f" The run is past the limit of {quantity(limit.bound, units.get(limit.name))} on {limit.name}."
-    return [f"The last run, in row {run.name}, read {'; '.join(facts)}. {verdict}"]
+    words = f"The last run, in row {run.name}, read {'; '.join(facts)}. {verdict}"
+    return _Check(words, len(facts) == len(measured.fits) and not (missed or broken))
+
+
+def last_run(result: Results, measured: Measured) -> list[str]:
+    return [check.words] if (check := _check_last(result, measured)) else []
+
+
+def _is_as_good(result: Results, measured: Measured, goal: Goal, chosen: pd.Series) -> bool:
+    """Whether the fits put the last run within the chosen setting's interval, or beyond it, in each objective.
+
+    They must also put it within the limits, for its own readings may have been lucky.
+    """
+    last = measured.good.iloc[-1:]
+    predicted = last[result.study.names].join(measured.predict(last)).iloc[0]
+    for name, sign in goal.signs.items():
+        own = result.study.response_in(name)
+        worst = chosen.get(f"{own}_{'high' if sign > 0 else 'low'}", chosen[own])
+        if sign * predicted[own] > sign * worst + 1e-3 * abs(worst):
+            return False
+    return not _broken(result.study, predicted)
 
 
 def _limits_at_risk(goal: Goal, expected: pd.DataFrame, units: dict[str, str]) -> list[str]:
@@ -83,17 +110,28 @@ def _limits_at_risk(goal: Goal, expected: pd.DataFrame, units: dict[str, str]) -
     return lines
 
 
+def _idle(study: Spec, measured: Measured, chosen: pd.DataFrame) -> list[str]:
+    """The factors that no fit depends on."""
+    idle, named = [], study.goal.names if study.goal else []
+    for name in (name for name in study.names if name not in named):
+        moved = chosen.drop(columns=name).merge(measured.good[[name]].drop_duplicates(), how="cross")
+        idle += [name] * all(np.ptp(fit.predict(moved)["value"]) == 0 for fit in measured.fits.values())
+    return [f"The runs show no effect of {join(idle)}, so any setting within theirs serves as well."] if idle else []
+
+
 def confirmation_lines(result: Results, measured: Measured, goal: Goal) -> list[str]:
-    if (chosen := result.chosen_point) is None or (table := result.confirmation) is None:
+    if result.chosen is None or (point := result.chosen_point) is None or (table := result.confirmation) is None:
         return []
-    units, expected = result.study.units, table.set_index("response")
+    study, units, expected = result.study, result.study.units, table.set_index("response")
     spans = join(f"{name} from {_span(row, units.get(name))}" for name, row in expected.iterrows())
-    lines = [f"These are predictions. To confirm them, make one run there: at 95 %, it should read {spans}."]
-    gaps = measured.distances(chosen, measured.good)[0]
-    if gaps.min() <= NEAR:
-        run = measured.good.iloc[len(gaps) - 1 - int(gaps[::-1].argmin())]
-        place = "at" if gaps.min() < 1e-3 else "near"
-        lines.append(
-            f"The run in row {run.name} is {place} that setting, and read {values(run, expected.index, units)}."
-        )
-    return [*lines, *_limits_at_risk(goal, expected, units)]
+    lines = [f"At 95 %, a run there should read {spans}.", *_idle(study, measured, point)]
+    lines += _limits_at_risk(goal, expected, units)
+    if check := _check_last(result, measured):
+        lines.append(check.words)
+        if check.is_passed and _is_as_good(result, measured, goal, result.chosen):
+            setting = values(measured.good.iloc[-1], study.names, units)
+            return [*lines, f"That run is as good as the choice, within the intervals. You can keep {setting}."]
+    return [
+        *lines,
+        "To confirm the choice, make one run there: `ripplelife next --confirm --add` puts it in the table.",
+    ]

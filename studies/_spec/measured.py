@@ -139,6 +139,14 @@ class Measured:
     def fits(self) -> dict[str, doe.Predictor]:
         return {name: self.fit(name) for name in self.transforms}
 
+    @cached_property
+    def fits_before_the_last(self) -> dict[str, doe.Predictor]:
+        """To all but the last run that has readings. There are none if the others are too few."""
+        try:
+            return replace(self, readings=self.good.iloc[:-1]).fits
+        except ValueError:
+            return {}
+
     def check(self) -> None:
         """Refuse now whatever cannot be fitted."""
         if self.good.empty:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import pandas as pd
 import circuits
 import doe
 from doe.text import resolve, suggest
+from optimize import Constraint
 from studies._files.netlists import is_netlist
 from studies._files.text import about
 
@@ -151,6 +152,15 @@ class Spec:
     def response_in(self, name: str) -> str:
         """The measured response that a column of the trials is about."""
         return response_in(name, self.measured.responses if self.measured else ())
+
+    @property
+    def bare_limits(self) -> list[Constraint]:
+        """The constraints and conditions, each on the measured response itself and not on an end of its interval."""
+        own = self.response_in
+        return [
+            replace(each, name=own(each.name), bound=own(each.bound) if isinstance(each.bound, str) else each.bound)
+            for each in ([*self.goal.constraints, *self.goal.conditions] if self.goal else ())
+        ]
 
     @cached_property
     def subject(self) -> Subject:

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,7 @@ def _as_set(values: pd.Series, factor: doe.Factor) -> pd.Series:
 
 
 def _expected(measured: Measured, runs: pd.DataFrame) -> pd.DataFrame:
-    columns, is_tested = {}, ~measured.untested(runs).any(axis=1)
+    columns, is_tested = dict[str, pd.Series](), ~measured.untested(runs).any(axis=1)
     for name in measured.transforms:
         with suppress(ValueError):  # too few runs for a fit, though not for a proposal
             found = measured.fit(name).predict(runs)
@@ -52,12 +52,8 @@ def _expected(measured: Measured, runs: pd.DataFrame) -> pd.DataFrame:
 
 def towards_goal(study: Spec, goal: Goal, measured: Measured, count: int | None) -> NextRuns:
     """The process allows for its own doubt, so a limit on the end of an interval is taken as one on the response."""
-    own, limits = study.response_in, [*goal.constraints, *goal.conditions]
-    limits = [
-        replace(each, name=own(each.name), bound=own(each.bound) if isinstance(each.bound, str) else each.bound)
-        for each in limits
-        if all(own(name) in measured.readings for name in each.names)
-    ]
+    own = study.response_in
+    limits = [each for each in study.bare_limits if all(name in measured.readings for name in each.names)]
     lowered, raised = ([own(name) for name, sign in goal.signs.items() if sign == wanted] for wanted in (1, -1))
     measured.check_numbers(measured.transforms)
     runs = optimize.propose(
@@ -72,7 +68,7 @@ def towards_goal(study: Spec, goal: Goal, measured: Measured, count: int | None)
     )
     runs = pd.DataFrame({factor.name: _as_set(runs[factor.name], factor) for factor in study.factors})
     reason = (
-        f"Given the {len(measured.runs)} runs so far, these have the best prospect of leading to a better design within "
+        f"After {len(measured.runs)} runs, these have the best prospect of leading to a better design within "
         "the constraints. Some explore where little is known: see that each is safe before you switch it on."
     )
     return NextRuns(runs, [reason], expected=_expected(measured, runs))
@@ -90,7 +86,9 @@ def after_screening(study: Spec, runs: pd.DataFrame, pending: pd.DataFrame | Non
     known = list(runs.columns[runs.columns.get_loc("status") + 1 : -1])
     responses = (table.responses if table else []) or (headline(study.model) if study.model else known)
     responses = [name for name in responses if name in runs and runs[name].dtype.kind in "fi"]
-    logged = {name: np.log(runs[name].where(runs[name] > 0)) for name in responses if table and table.transform_of(name)}
+    logged = {
+        name: np.log(runs[name].where(runs[name] > 0)) for name in responses if table and table.transform_of(name)
+    }
     found = doe.augment(
         runs.assign(**logged),
         responses,

@@ -38,7 +38,11 @@ def test_a_polynomials_prediction_and_interval_are_those_of_least_squares():
 @pytest.mark.parametrize(
     ("design", "truth", "kinds"),
     [
-        ({"kind": "central-composite"}, lambda x: 70 + 5 * x.A**2 + 3 * x.A * x.B + x.C, ("selected terms", "a quadratic")),
+        (
+            {"kind": "central-composite"},
+            lambda x: 70 + 5 * x.A**2 + 3 * x.A * x.B + x.C,
+            ("selected terms", "a quadratic"),
+        ),
         ({"kind": "sobol", "runs": 32}, lambda x: 70 + 3 * np.sin(3 * x.A) + x.B, ("a Gaussian process",)),
     ],
 )

@@ -117,13 +117,19 @@ def test_a_choice_between_two_settings_is_called_untested(study):
 
 @pytest.mark.parametrize(("off", "verdict"), [(0, "That confirms"), (3, "That does not confirm the fit of T ")])
 def test_a_confirmation_run_is_added_and_judged_by_the_runs_before_it(study, off, verdict):
-    tables = study(optimize=GOAL, design={"levels": 3}, anova={})
+    tables = study(optimize=GOAL | {"constraints": ["spike_high <= 40"]}, design={"levels": 3}, anova={})
     assert "The last run" not in " ".join(studies.run_study(tables).answer)
     read = truth(studies.next_runs(tables, confirm=True, add=True).runs).iloc[0]
     rewrite(tables, lambda runs: runs.fillna({"T [°C]": read["T"] + off, "spike [V]": read["spike"]}))
     result = studies.run_study(tables)
     assert verdict in " ".join(result.answer)
+    assert ("You can keep R = " in " ".join(result.answer)) == (not off)
     assert result.anova["spike"].table.set_index("term").loc["R", "effect"] == pytest.approx(-16, abs=0.2)
+
+
+def test_a_factor_that_does_nothing_is_left_to_the_user(study):
+    answer = studies.run_study(study(optimize={"minimize": "spike", "trials": 40})).answer
+    assert "The runs show no effect of pad, so any setting within theirs serves as well." in answer
 
 
 def test_new_readings_are_not_answered_from_the_store(study, tmp_path):
