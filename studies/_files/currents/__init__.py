@@ -13,9 +13,9 @@ from circuits import parse_quantity
 from circuits.current import Current
 from doe.text import as_numbers, fold, resolve
 
-from .grid import Cell, Grid, looks_numeric, read_grids
-from .tables import table_of
-from .text import about
+from ..grid import Cell, Grid, looks_numeric, read_grids
+from ..tables import table_of
+from ..text import about
 
 _UNIT = re.compile(r"(?:^|[\[(_ /])([pnuµμmkM]?)(s|sec|seconds?|A|amps?|amperes?|V|volts?|Hz)(?:[\]) _]|rms|$)", re.I)
 _FREQUENCY = re.compile(r"\W*(f|freq|frequency|frequenz|k?hz)(\b|_)")
