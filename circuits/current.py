@@ -11,7 +11,7 @@ from .capacitors import FREQUENCIES, shared_among_frequencies
 
 __all__ = ["Current"]
 
-MOST_SAMPLES = 2**21
+FEWEST_SAMPLES, MOST_SAMPLES = 2**14, 2**21  # that uneven steps are resampled to
 MISMATCH = 0.25  # of the variance: a stretch that differs more from the start is no repetition of it
 
 
@@ -54,13 +54,16 @@ class Current:
     @classmethod
     def of_samples(cls, t: ArrayLike, i: ArrayLike, name: str = "waveform") -> "Current":
         """From amperes at times in seconds, at any steps. Only whole cycles are used, and their mean is taken off."""
-        step, even = _evenly(np.asarray(t, float), np.asarray(i, float))
-        whole = _whole_cycles(even - even.mean())
+        t, i = np.asarray(t, float), np.asarray(i, float)
+        _check(t, i)
+        t, notes = _unrounded(t)
+        step, even = _evenly(t, i)
+        lag = _repetition(even - even.mean())
+        whole = lag and len(even) // lag * lag
         used = even[-(whole or len(even)) :]
         offset, alternating = used.mean(), used - used.mean()
         powers = np.abs(np.fft.rfft(alternating)[1:]) ** 2
         powers *= alternating.var() / max(powers.sum(), 1e-300)
-        notes = []
         if abs(offset) > 0.01 * alternating.std():
             notes.append(f"its mean of {offset:.3g} A is taken as a probe's offset, and left out")
         if not whole and powers[:3].sum() > 0.05 * powers.sum():
@@ -68,6 +71,9 @@ class Current:
         early, late = (half.std() for half in np.array_split(used, 2))
         if not whole and abs(early - late) > 0.2 * max(early, late):
             notes.append(f"its halves have {early:.3g} A and {late:.3g} A RMS. Cut off a start-up, if that is one")
+        first, last = even[: -lag or None].std(), even[lag:].std()
+        if abs(first - last) > 0.15 * max(first, last):
+            notes.append(f"it starts at {first:.3g} A RMS and ends at {last:.3g} A. Cut off a start-up, if that is one")
         frequencies = np.arange(1, len(powers) + 1) / (len(used) * step)
         if powers[(frequencies < FREQUENCIES[0]) | (frequencies > FREQUENCIES[-1])].sum() > 0.5 * powers.sum():
             notes.append("most of it is outside 2 Hz to 1 MHz. Check the unit of its time")
@@ -83,21 +89,72 @@ def _strongest(frequencies: np.ndarray, rms: np.ndarray) -> tuple[np.ndarray, np
     return frequencies[kept], rms[kept]
 
 
+def _check(t: np.ndarray, i: np.ndarray) -> None:
+    if t.shape != i.shape or t.size < 8 or not (np.isfinite(t) & np.isfinite(i)).all():
+        raise ValueError("a waveform needs at least 8 samples, each with a time and a current.")
+    if max(np.abs(t).max(), np.abs(i).max()) > 1e30:
+        raise ValueError("a sample is beyond 1e30, so it is no time or current. Capture it again.")
+    if (np.diff(t) < 0).any() or t[-1] - t[0] < 1e-30:
+        raise ValueError("its time must rise from row to row: keep one sweep or one step of the simulation.")
+
+
+def _is_even(t: np.ndarray) -> bool:
+    steps, line = np.diff(t), np.linspace(t[0], t[-1], len(t))
+    return bool(np.abs(t - line).max() < 1e-4 * (t[-1] - t[0]) and np.ptp(steps) < 0.5 * steps.mean())
+
+
+def _last_digit(t: np.ndarray) -> np.ndarray:
+    """What each stamp's last digit is worth, whether they were written to so many decimals or to so many digits."""
+
+    def coarsest(first: np.ndarray) -> np.ndarray:
+        for digits in range(1, 12):
+            counts = t / (worth := first / 10 ** (digits - 1))
+            if np.abs(counts - np.round(counts)).max() < 1e-3:
+                return worth
+        return np.zeros(len(t))
+
+    first = 10 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-40)) + 1e-12)
+    return np.maximum(coarsest(first), coarsest(np.full(len(t), first.max())))
+
+
+def _unrounded(t: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The times that stamps of too few digits stand for, and a note. A simulator's two points at an edge stay."""
+    changes = np.flatnonzero(np.diff(t))
+    runs, n = np.diff(np.r_[0, changes + 1, len(t)]), np.arange(len(t))
+    if _is_even(t) or (runs.max() == 1 and len(t) < 200):
+        return t, []
+    if len(changes) < 2:
+        raise ValueError("its time stamps have too few digits to tell the step. Save it with more.")
+    if (runs == 2).all() and _is_even(t[::2]):
+        note = "each time stamp has two samples, as in peak detection, which overstates noise. Both are used"
+        return t[0] + n * (t[-1] - t[0]) / (len(t) - 2), [note]
+    digit, gaps = _last_digit(t), t[changes + 1] - t[changes]
+    # Where a rounded stamp changes, the true time is half-way between its two values.
+    weights = 1 / np.maximum(digit[changes], 0.01 * (t[-1] - t[0]) / len(t))
+    line = np.polynomial.Polynomial.fit(changes + 0.5, t[changes] + gaps / 2 - t[0], 1, w=weights)(n) + t[0]
+    step = line[1] - line[0]
+    if (np.abs(t - line) <= 0.55 * digit + 0.05 * step + (runs.max() > 2) * np.minimum(step, digit) / 2).all():
+        return line, [f"its time stamps are rounded, so its samples are taken as evenly spaced, {step:.4g} s apart"]
+    length = np.repeat(runs, runs)
+    share = (n - np.repeat(np.r_[0, changes + 1], runs) + 0.5) / length - 0.5
+    room = np.repeat(np.minimum(np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]]), runs)
+    spread = t + (length > 2) * share * np.minimum(np.maximum(digit, gaps.min()), room)
+    note = "many of its time stamps repeat, and their samples are spread evenly. Save it with more digits"
+    return spread, [note] * bool((length > 2).mean() > 0.1)
+
+
 def _evenly(t: np.ndarray, i: np.ndarray) -> tuple[float, np.ndarray]:
     """The step, and the samples at it. A simulator's points are joined by straight lines."""
-    if t.shape != i.shape or t.size < 8 or not np.isfinite(t + i).all():
-        raise ValueError("a waveform needs at least 8 samples, each with a time and a current.")
     steps, span = np.diff(t), t[-1] - t[0]
-    if (steps < 0).any() or span <= 0:
-        raise ValueError("its time must rise from row to row: keep one sweep or one step of the simulation.")
-    if np.abs(t - np.linspace(t[0], t[-1], len(t))).max() < 1e-4 * span and np.ptp(steps) < 0.5 * steps.mean():
+    if _is_even(t):
         return float(steps.mean()), i
-    count = int(min(max(span / np.percentile(steps[steps > 0], 10), 8 * len(t)), MOST_SAMPLES))
+    short = max(np.percentile(steps[steps > 0], 10), span / MOST_SAMPLES)
+    count = int(min(max(span / short, 8 * len(t), FEWEST_SAMPLES), MOST_SAMPLES))
     return span / count, np.interp(t[0] + (np.arange(count) + 0.5) * span / count, t, i)
 
 
-def _whole_cycles(x: np.ndarray) -> int:
-    """How many samples make whole cycles; 0 if it does not repeat. Its end is matched with its start at each lag."""
+def _repetition(x: np.ndarray) -> int:
+    """The lag at which its end matches its start, and whose multiples cover most of it; 0 if it does not repeat."""
     n, energy = len(x), np.append(0, np.cumsum(x**2))
     size = 1 << (2 * n).bit_length()
     lags = np.arange(n // 3, n - max(n // 12, 2))
@@ -112,4 +169,4 @@ def _whole_cycles(x: np.ndarray) -> int:
     if not len(dips) or mismatch[dips].min() > MISMATCH:
         return 0
     best = lags[dips[mismatch[dips] <= 1.1 * max(mismatch[dips].min(), 0) + 1e-3]]
-    return int((n // best * best).max())
+    return int(best[(n // best * best).argmax()])
