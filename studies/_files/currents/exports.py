@@ -75,7 +75,8 @@ def _abscissa(block: Block, axis: Channel, step: float | None, given: Unit) -> t
         raise ValueError(f"its column {name!r} is in {unit.kind}. It needs a column of time or of frequency.")
     is_spectrum = unit.kind == "Hz" or _is_frequency(axis) or (not unit.kind and given.kind == "Hz")
     steps = np.diff(x[np.isfinite(x)])
-    if not unit.kind and not _is_frequency(axis) and len(steps) and (steps == 1).all():
+    counts = len(steps) and ((steps == 1).all() or (step and np.median(steps) == 1))
+    if counts and not unit.kind and not _is_frequency(axis):
         if step is None:
             raise ValueError(
                 "its first column counts the samples. Give the time, with its unit in the header: 't [us]'."

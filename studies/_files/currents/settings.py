@@ -13,7 +13,7 @@ _KEYS = {
     "dt tinc deltax",
     "rate": "samplerate samplingrate samplingfrequency",
     "names": "tracename source",
-    "y unit": "vunit verticalunits verticalunit yunit yunits yunitlabel",
+    "y unit": "vunit verticalunits verticalunit yunit yunits yunitlabel unit units",
     "x unit": "hunit horizontalunits horizontalunit xunit xunits",
     "y scale": "verticalscale",
 }
@@ -35,7 +35,8 @@ class Settings:
         for row, below in zip(top, [*top[1:], []], strict=True):
             for i, cell in enumerate(row):
                 if cell[:1] not in "0123456789+-" and (meaning := meaning_of(cell)) and meaning not in self._values:
-                    self._keys[meaning], self._values[meaning] = cell, self._following(row, i) or below[i : i + 1]
+                    cells, under = self._following(row, i), below[i : i + 1] if meaning == "step" else []
+                    self._keys[meaning], self._values[meaning] = cell, cells if any(cells) else under
 
     @staticmethod
     def _following(row: list[str], at: int) -> list[str]:
@@ -49,14 +50,16 @@ class Settings:
             cells = row[at + 1 :]
             if any(map(_QUANTITY.fullmatch, cells[2:])) and not _QUANTITY.fullmatch(cells[1]):
                 cells = cells[:1]  # the rest is a sample
-        return [re.sub(r"^CH[0-9]: ?", "", cell) for cell in cells if cell]
+        return [re.sub(r"^CH[0-9]: ?", "", cell) for cell in cells]
 
     def __getitem__(self, meaning: str) -> list[str]:
-        return self._values.get(meaning, [])
+        return list(filter(None, self._values.get(meaning, [])))
 
     def of_channel(self, meaning: str, index: int, count: int) -> str:
         """A setting is given once for each channel, or once for all."""
-        values = self[meaning]
+        values, cells = self[meaning], self._values.get(meaning, [])
+        if meaning == "y unit" and len(values) < count <= len(cells):  # some channels have none
+            return cells[index]
         return values[index] if len(values) == count else values[0] if len(set(values)) == 1 else ""
 
     @property

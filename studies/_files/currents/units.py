@@ -106,7 +106,7 @@ def _of_probe(letter: str, inside: str, is_spice: bool, has_units: bool) -> Unit
 
 def _among_words(text: str, is_bracketed: bool) -> Unit | None:
     """Outside brackets, Ic_pv and I_na are names: picovolts and nanoamperes are the less likely meaning."""
-    text = re.sub(r"(?i)\b(ch[0-9])(?=m?[av]$)", r"\1 ", _LETTERED.sub("", text))
+    text = re.sub(r"\b((?i:ch)[0-9](?=m?[AV]$)|I(?=[muk]A$))", r"\1 ", _LETTERED.sub("", text))
     text = re.sub(r"(?<![\w.])[0-9.]+ ?[A-Za-z]+(/\w+)?|\bm?V/A\b", "", text)  # a range, or a probe's ratio
     units = []
     for word in re.split(r"[\s_/,;:.-]+", text):

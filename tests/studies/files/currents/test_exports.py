@@ -46,7 +46,7 @@ def assert_is_the_sine(current):
         *["# t(ms) I(mA)", "# t [ms], I [mA]", "t, ms,I, mA", 't(ms),"I (mA, AC)"', "t(ms),I(mA)\n# started"],
         *["t(ms),I(mA)\n-0.1,", "t(ms),I(mA)\n-0.2,NaN\n-0.1,∞", "t(ms),I(mA)\n-0.1,OVER", "t(ms),I(mA)\n,1"],
         *["t(ms),I(mA)\n-0.1,9.9E+37", "Time,I\nms,mA\n-0.1", "t(ms),I(mA)\nNaN,NaN", "350,2\nt(ms),I(mA)"],
-        *["t(ms),I(mA)\n-0.1,#N/A", "t(ms),I(mA)\n---,---", "t(ms),I(mA)\nERR,ERR"],
+        *["t(ms),I(mA)\n-0.1,#N/A", "t(ms),I(mA)\n---,---", "t(ms),I(mA)\nERR,ERR", "t(ms),ImA"],
     ],
 )
 def test_a_unit_counts_however_it_is_written(read, head):
@@ -91,6 +91,11 @@ LAYOUTS = {
     ),
     "Rigol with no times": ("CH1V,t0 =-5.0e-03, tInc = 1.0e-04,", "{A},,", ""),
     "Rigol's millivolts": ("Time(s),CH1V,CH2mV", "{t},400,{mA}", "#CH2mV"),
+    "Rigol's units": ("X,CH1,CH2,Start,Increment,\nSequence,Volt,mA,0,1e-4", "{n},400,{mA},", ""),
+    "Yokogawa with no unit": ("TraceName,CH1,CH2,CH3\nVUnit,V,mA,\nHResolution,1e-4,1e-4,1e-4", ",4,{mA},1", ""),
+    "units far above": ("Units:,V,mA\nGain,1,1\nOffset,0,0\nTime,CH1,CH2", "{t},400,{mA}", ""),
+    "labelled rows": ("Name,Time,CH1\nUnit,ms,mA", ",{ms},{mA}", ""),
+    "an empty last column": ("t,V,I,Spare", "{t},400,{A}", ""),
     "GW Instek": ("Source,CH1,\nVertical Scale,500mV,\nMode,Detail,\nWaveform Data,", "{t},{A},", "#CH1"),
     "LeCroy": ("Segments,1,SegmentSize,350\n#1,08-Nov-2019 23:15:25,0\nTime,Ampl", "{t},{A}", ""),
     "a step with its unit": ("Time interval:,100.0uS\nindex,CH1 (mA)", "{n},{mA}", ""),
@@ -135,6 +140,7 @@ def test_a_guess_is_told(read, head, row, warning):
     ("text", "channel", "message"),
     [
         (table("t,CH1,CH1", "{t},4,{A}"), "#CH1", "could be any of column 2, column 3"),
+        (table("t,A,B", "{t},4,{A}"), "", "could be any of A, B"),
         (table("t,I(C1)", "{t},{A}"), "#I(C2)", "did you mean 'I.C1.'"),
         (table("t,P (W)", "{t},{A}"), "", "in W, which is no current"),
         (table("t,I (dBA)", "{t},{A}"), "", "needs a column of frequency"),
@@ -148,7 +154,7 @@ def test_a_guess_is_told(read, head, row, warning):
         ("Freq.\tI(C1)\n100\t(9.5dB,-90°)\n200\t(1.5dB,-90°)", "", "gains and phases"),
         ("f,Gain\n" + "\n".join(f"{1.1**n},40" for n in range(40)), "", "sweep of gains"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_is_no_known_current_is_refused(read, text, channel, message):
     with pytest.raises(ValueError, match=rf"scope\.csv: .*{message}"):
