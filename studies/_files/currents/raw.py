@@ -126,7 +126,7 @@ def _plots(raw: bytes) -> Iterator[Plot]:
 def _unit(name: str, kind: str) -> Unit:
     if kind.endswith("current") or name.lower().endswith(("#branch", "[i]")):
         return Unit("A")
-    return Unit("V" if kind == "voltage" else kind)
+    return Unit({"voltage": "V", "notype": ""}.get(kind, kind))  # what ngspice's `let` makes may have no type
 
 
 def read_raw(raw: bytes, wanted: str) -> list[Trace]:

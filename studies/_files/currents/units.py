@@ -55,7 +55,7 @@ def names_a_current(name: str) -> bool:
 def is_probe(name: str) -> bool:
     """Whether this can only be SPICE's name for a node's voltage or an element's current."""
     found = _PROBE.fullmatch(plain(name))
-    return bool(found and not (_word(found[2]) or _DECIBEL.match(found[2])))
+    return bool(found and not (_word(found[2].replace(" ", "")) or _DECIBEL.match(found[2])))
 
 
 def _word(text: str) -> Unit | None:

@@ -46,7 +46,7 @@ def assert_is_the_sine(current):
         *["# t(ms) I(mA)", "# t [ms], I [mA]", "t, ms,I, mA", 't(ms),"I (mA, AC)"', "t(ms),I(mA)\n# started"],
         *["t(ms),I(mA)\n-0.1,", "t(ms),I(mA)\n-0.2,NaN\n-0.1,∞", "t(ms),I(mA)\n-0.1,OVER", "t(ms),I(mA)\n,1"],
         *["t(ms),I(mA)\n-0.1,9.9E+37", "Time,I\nms,mA\n-0.1", "t(ms),I(mA)\nNaN,NaN", "350,2\nt(ms),I(mA)"],
-        *["t(ms),I(mA)\n-0.1,#N/A", "t(ms),I(mA)\n---,---", "t(ms),I(mA)\nERR,ERR", "t(ms),ImA"],
+        *["t(ms),I(mA)\n-0.1,#N/A", "t(ms),I(mA)\n---,---", "t(ms),I(mA)\nERR,ERR", "t(ms),ImA", "t(ms),I(m A)"],
     ],
 )
 def test_a_unit_counts_however_it_is_written(read, head):

@@ -42,6 +42,7 @@ FILES = {
     "LTspice IV": raw(encoding="cp1252", more="Command: Linear Technology Corporation LTspice IV\n"),
     "LTspice ASCII": raw(size=None, encoding="utf-8", end="\r\n"),
     "LTspice ASCII in UTF-16": raw(size=None),
+    "a vector with no type": raw("real", "utf-8", 8).replace(b"I(C1)\tdevice_current", b"icap\tnotype"),
     "QSPICE": raw("real", "cp1252", 8, more="Abscissa: 0 3e-2\nCommand: QSPICE64\n.param C=1µ\n"),
 }
 
