@@ -1,94 +1,54 @@
-"""How long each row of a log lasts."""
+"""How long each row lasts: from its time stamps, or from a duty table's durations."""
 
-import datetime
-import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from circuits import parse_quantity
-from doe.text import as_numbers, fold
-from studies._files.tables import key
-from studies._files.text import about
+from .duty import durations, holds_durations, possible_durations, stated_durations
+from .headings import TIME, Heading, find
+from .log import Log
+from .stamps import are_instants, dated_starts, find_stamps, is_counted, starts_in
 
-from .clock import hours_of, is_stamp
-from .headings import _TIME, _find
-
-_ZONE = re.compile(r"[A-Z]{1,3}[SD]T|UTC|GMT|CET")
-_SPELLINGS = {
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hours",
-    "d": "d day days",
-}
-_UNIT_OF_NAME = {name: unit for unit, names in _SPELLINGS.items() for name in names.split()}
 LONGEST_FILLED_GAP = 48.0  # h
+_ELAPSED = ("elapsed", "elapsedtime", "timeelapsed", "testtime", "zeit", "days", "second", "sec", "secs", "hr")
 
 
-def _whole(column: pd.Series) -> pd.Series:
-    """A part of a date. What is missing becomes 0, which no date has."""
-    return as_numbers(column).fillna(0).clip(0, 9999).astype(int)
+def _an_hour_each(log: Log) -> np.ndarray:
+    if log.is_open("time"):
+        first = log.table.iloc[:, 0]
+        if first.dtype == float and (np.diff(first) > 0).all():
+            remedy = f"If {first.name} counts seconds, write {log.request.written(time=f'{first.name} [s]')}"
+        else:
+            remedy = f"If a column says how long each lasts, write {log.request.written(duration='ITS NAME')}"
+        log.notes.append(f"it has no time column, so each row is taken as one hour. {remedy}")
+    return np.arange(len(log.table), dtype=float)
 
 
-def _stamp_column(table: pd.DataFrame, other_than: str | None) -> str | None:
-    """One that holds times of day or dates with times, whatever its name."""
-    names = (name for name in table if name != other_than and table[name].dtype == object)
-    return next((name for name in names if all(is_stamp(str(cell)) for cell in table[name].head(5))), None)
+def _starts_or_lengths(log: Log) -> np.ndarray | Heading:
+    """Each row's start in hours, or else the column that says how long it lasts."""
+    if lasting := log.heading("duration"):
+        return lasting
+    if time := log.heading("time"):
+        return starts_in(log, time)
+    may_start, may_last = log.is_open("time"), log.is_open("duration")
+    lasting = stated_durations(log) if may_last else None
+    if lasting and lasting.words.startswith("duration"):
+        return lasting
+    # Beside dates, "Hours per day" or "Sunshine duration" is something that was measured.
+    if may_start and (hours := dated_starts(log)) is not None:
+        return hours
+    if lasting:
+        return lasting
+    if may_start:
+        time = find(log.free, (*TIME, *_ELAPSED), "time") or find_stamps(log, log.free, None, None)
+    if not (time := time or (possible_durations(log) if may_last else None)):
+        return _an_hour_each(log)
+    if may_last and is_counted(log, time) and not are_instants(log, time) and holds_durations(log, time):
+        return time
+    return starts_in(log, time)
 
 
-def _by_day_of_year(table: pd.DataFrame, day: str) -> np.ndarray:
-    """A logger's raw form: the year, the day in it, and a clock such as 1305 under the name of its zone."""
-    year, clock = _find(table, ["year"]), next((name for name in table if _ZONE.fullmatch(name)), None)
-    years = _whole(table[year]).clip(1) if year else pd.Series(2001, table.index)
-    start = years.map(lambda each: datetime.date(each, 1, 1).toordinal())
-    hours = 24.0 * (start + _whole(table[day])).to_numpy()
-    if written := _stamp_column(table, None):
-        return np.asarray(hours + hours_of(table[written].astype(str).tolist(), table.index, "") % 24)
-    if clock:
-        return np.asarray(hours + _whole(table[clock]) // 100 + _whole(table[clock]) % 100 / 60)
-    within = [_in_hours(table, name) for name in (_find(table, ["hour", "hr"]), _find(table, ["minute"])) if name]
-    return np.asarray(hours + sum(within))
-
-
-def _in_hours(table: pd.DataFrame, column: str) -> np.ndarray:
-    values = as_numbers(table[column])
-    for row in values.index[values.isna()][:1]:
-        raise ValueError(f"row {row}, column {column}: the time is missing.")
-    written = table.attrs["units"].get(column)
-    unit = _UNIT_OF_NAME.get(fold(written), written) if written else _UNIT_OF_NAME.get(key(column), "h")
-    with about(f"column {column}"):
-        return np.asarray(values.to_numpy() * parse_quantity(f"1 {unit}", "h"))
-
-
-def _times(table: pd.DataFrame, notes: list[str]) -> np.ndarray:
-    date, time, month = _find(table, ["date"]), _find(table, _TIME), _find(table, ["month"])
-    if not (date or month) and (day := _find(table, ["doy", "dayofyear"])) and key(time or "") in ("", "hour"):
-        return _by_day_of_year(table, day)
-    time = time or _stamp_column(table, date)
-    if month and (day := _find(table, ["day"])) and not date:
-        months, days, year = _whole(table[month]), _whole(table[day]), _find(table, ["year"])
-        any_year = 2000 if ((months == 2) & (days == 29)).any() else 2001
-        years = _whole(table[year]) if year else [any_year] * len(table)
-        stamps = [f"{y:04}-{m}-{d}" for y, m, d in zip(years, months, days, strict=True)]
-        within = [_in_hours(table, name) for name in (_find(table, ["hour"]), _find(table, ["minute"])) if name]
-        if not within and (clock := _stamp_column(table, None)) and not table[clock].astype(str).str.len().max() > 11:
-            stamps = [f"{stamp} {cell}" for stamp, cell in zip(stamps, table[clock], strict=True)]
-        return np.asarray(hours_of(stamps, table.index, "") + sum(within))
-    counted = time and any(isinstance(cell, float) for cell in table[time].dropna().head(3).tolist())
-    written = [name for name in (date, None if counted else time) if name]
-    if not (written or counted):
-        notes.append("it has no time column, so each row is taken as one hour")
-        return np.arange(len(table), dtype=float)
-    hours = _in_hours(table, time) if time and counted else np.zeros(len(table))
-    if written:
-        columns = [table[name].fillna("").astype(str).tolist() for name in written]
-        header = " ".join(table.attrs["units"].get(name, "") for name in written)
-        hours = hours + hours_of([" ".join(cells) for cells in zip(*columns, strict=True)], table.index, header)
-    return hours
-
-
-def _durations(hours: np.ndarray, rows: Sequence[int], notes: list[str]) -> np.ndarray:
+def _steps(hours: np.ndarray, rows: Sequence[int], notes: list[str]) -> np.ndarray:
     """Each sample holds until the next. A long break in an otherwise regular record is not counted."""
     steps = np.diff(hours)
     if not len(steps):
@@ -107,3 +67,24 @@ def _durations(hours: np.ndarray, rows: Sequence[int], notes: list[str]) -> np.n
                 f"against a usual {usual:.4g} h"
             )
     return np.append(np.where(breaks, usual, steps), usual)
+
+
+def put_in_order(log: Log, hours: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Leave in the table the rows that count, in order. Returns when each starts and how long it lasts, in hours."""
+    found = _starts_or_lengths(log) if hours is None else hours
+    if isinstance(found, Heading):
+        lengths = durations(log, found)
+        log.free = [each for each in log.free if each.name != found.name]
+        log.table, lengths = log.table[lengths > 0], lengths[lengths > 0]
+        return np.cumsum(lengths), lengths
+    distinct, first = np.unique(found, return_index=True)
+    repeats = len(found) - len(distinct)
+    if repeats > 0.1 * len(found):
+        raise ValueError(
+            f"{repeats} rows repeat a time: give each its own, such as hours since the start. "
+            "If the file logs several units, keep the rows of one."
+        )
+    if repeats or (np.diff(found) < 0).any():
+        log.notes.append(f"rows were put in time order, and {repeats} that repeat a time are left out")
+    log.table = log.table.iloc[first]
+    return distinct, _steps(distinct, log.table.index, log.notes)
