@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from .headings import Heading, loads, temperatures
+from .headings import AMBIENT, LOAD, SPEED, TIME, Heading, find, loads, temperatures
 from .log import Log, with_role_unit
 from .units import unit_of
 
@@ -72,6 +72,20 @@ def note_unused_speeds(log: Log, used: Collection[str]) -> None:
         log.notes.append(
             f"{unused[0].name} is not used. For a drive to follow it, {how_to_use(log, 'speed', unused[0])}"
         )
+
+
+def note_no_parameters(log: Log, used: Collection[str], parameters: Sequence[str]) -> None:
+    """For a netlist. Of many columns, only those that look like a load are named."""
+    known, clock = (*AMBIENT, *LOAD, *SPEED, *TIME, "date", "year", "month", "record", ""), find(log.free, TIME, "time")
+    unused = [x for x in _unused(log, log.free, used) if x.key not in known and not (clock and x.name == clock.name)]
+    is_settled = any(role not in ("time", "duration", "T_amb", "sheet") for role in log.request.choices)
+    if is_settled or not (unused := loads(unused) or (unused if len(unused) <= 4 else [])):
+        return
+    if "load" in map(str.casefold, parameters):
+        remedy = f"For load to follow {unused[0].name}, {how_to_use(log, 'load', unused[0])}"
+    else:
+        remedy = f"For one to follow it, write {log.request.written(PARAM=unused[0].name)} with its name for PARAM"
+    log.notes.append(f"{listed(unused)} is no .param of the netlist, and is not used. {remedy}")
 
 
 def nothing_usable(log: Log, parameters: Sequence[str]) -> str:

@@ -15,10 +15,14 @@ from .log import Log
 from .units import HOURS_IN, split_period, unit_of
 
 LONGEST_TABLE = 30  # rows. A longer one is a log, unless its header says otherwise
-_LENGTH = re.compile(r"(\w+ )?(duration|dwell|dauer)( time)?|hold time|time (spent|at|in)( \w+)+|time spent")
+_LENGTH = re.compile(
+    r"((time|step|load|segment|phase|mode|state|operating|total) )?(duration|dwell|dauer)( time)?|hold time"
+    r"|time( spent)? (at|in)( this| each)? (load|level|mode|state|point)|time spent"
+)
 _SPANS = re.compile(
     r"((operating|operation|running|run|service|total|of|no|number|op|betriebs) ?)*"
-    r"(hours|hrs|minutes|seconds|days|stunden)( (at|of|in|spent)( \w+)*)?|(operating|operation|running|service) ?time"
+    r"(hours|hrs|minutes|seconds|days|weeks|months|years|stunden)( (at|of|in|spent)( \w+)*)?"
+    r"|(operating|operation|running|service) ?time"
 )
 _SHARE = re.compile(
     r"((of|the|operating|time|life) ?)*(share|fraction|portion|proportion|weight|weighting|weighting factor"
@@ -51,7 +55,7 @@ def _header(heading: Heading) -> _Header:
     plain = heading._replace(bare=bare, unit=unit)
     if not _SPANS.fullmatch(plain.words):
         plain = plain.with_unit_of(["time", "share"])
-    among_words = (word for word in plain.words.split() if unit_of(word).quantity == "time" and "year" not in word)
+    among_words = (word for word in plain.words.split() if unit_of(word).quantity == "time" and word != "year")
     unit = plain.unit or ("" if _SHARE.fullmatch(plain.words) else next(among_words, ""))
     return _Header(plain.words, unit, period or unit_period)
 
@@ -79,7 +83,7 @@ def possible_durations(log: Log) -> Heading | None:
         and np.isclose(log.table[each.name].sum(), (1, 100), 0.02).any()
     ]
     timed = [each for each, header in headers.items() if header.is_time and (each.unit or each.key == "h")]
-    return next(iter(spans + shares + timed), None)
+    return next(iter(spans + shares + (timed if len(log.table) <= LONGEST_TABLE else [])), None)
 
 
 def _are_lengths(values: np.ndarray, heading: Heading, is_first: bool) -> tuple[bool, bool]:
@@ -114,9 +118,11 @@ def _are_lengths(values: np.ndarray, heading: Heading, is_first: bool) -> tuple[
 def holds_durations(log: Log, heading: Heading) -> bool:
     """Whether numbers under "Hours" or "Time" are lengths, and not instants. Where both fit, a note says which won."""
     name = heading.name
-    are_lengths, is_certain = _are_lengths(
-        as_numbers(log.table[name]).to_numpy(), heading, log.table.columns[0] == name
-    )
+    values = pd.to_numeric(log.table[name].map(lambda cell: _in_unit(cell, 1)), errors="coerce").to_numpy(float)
+    is_clock = log.table[name].dtype != float and not _SPANS.fullmatch(_header(heading).words)
+    if is_clock or not (np.abs(values) < 1e30).all():
+        return False
+    are_lengths, is_certain = _are_lengths(values, heading, log.table.columns[0] == name)
     if not is_certain:
         readings = ("when each row starts", "time"), ("how long each row lasts", "duration")
         (taken, _), (other, role) = readings[::-1] if are_lengths else readings

@@ -55,7 +55,7 @@ class Heading(NamedTuple):
 
     def with_unit_of(self, quantities: Collection[str]) -> "Heading":
         """With the unit that stands among its words, as in time_s or "Temp, °F", if it has none in brackets."""
-        parts = re.split(r"([ _,]+|/(?![hs]$))", self.bare)
+        parts = re.split(r"([ _,]+|(?<![ _]km)(?<![ _]m)(?<!rad)/(?!m[2²^]))", self.bare)  # km/h and W/m2 are one
         for i in range(len(parts) - 1, 0, -2):
             unit = known_unit(parts[i]) if parts[i] != "-" else None
             if unit and unit.quantity in quantities and not self.unit:

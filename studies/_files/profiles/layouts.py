@@ -1,6 +1,7 @@
 """From the layouts of weather files and loggers to one table."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection
 
@@ -41,10 +42,6 @@ def epw_table(grid: Grid, source: str) -> tuple[pd.DataFrame, np.ndarray]:
     return table, (hour + hour.groupby(hour).cumcount() / hour.value_counts().mode().max()).to_numpy()
 
 
-def _filled(row: list[Cell]) -> list[Cell]:
-    return [cell for cell in row if cell != ""]
-
-
 def _with_header(grid: Grid, at: int, header: list[Cell], body: Collection[int]) -> Grid:
     rows = [header, *(grid.rows[i] for i in body)]
     return grid._replace(rows=rows, numbers=[grid.numbers[i] for i in (at, *body)])
@@ -81,22 +78,23 @@ def _hobo_name(cell: str) -> tuple[str, str]:
 def _hobo(grid: Grid, written: dict[str, str]) -> Grid | None:
     """Onset's: long headers, and rows between the samples that only mark an event, such as a download."""
     for at, row in enumerate(grid.rows[:20]):
-        cells = [tidy(str(cell))[:300] for cell in row]
-        has_clock = any(re.match(r"(?i)date([ -]time)?\b", cell) for cell in cells[:2])
-        if has_clock and (cells[0] == "#" or any(_SERIAL.search(cell) or ", GMT" in cell for cell in cells)):
+        cells = [unicodedata.normalize("NFKC", tidy(str(cell))[:300]) for cell in row]
+        has_clock = any(re.match(r"(?i)date([ -]time)?\b", cell) for cell in cells)
+        if has_clock and ("#" in cells or any(_SERIAL.search(cell) or ", GMT" in cell for cell in cells)):
             header, seen = list[Cell](), Counter[str]()
             for cell, (name, unit) in zip(cells, map(_hobo_name, cells), strict=True):
                 seen[name] += 1
                 name = f"{name} {seen[name]}" if name and seen[name] > 1 else name
                 header.append(f"{name} [{unit}]" if unit else name)
                 written[name] = cell
-            body = [i for i in range(at + 1, len(grid.rows)) if grid.rows[i] != row and not _is_event(grid.rows[i])]
+            below = enumerate(grid.rows[at + 1 :], at + 1)
+            body = [i for i, each in below if each != row and not _is_event(each, "#" in cells)]
             return _with_header(grid, at, header, body)
     return None
 
 
-def _is_event(row: list[Cell]) -> bool:
-    return "Logged" in row and not any(map(looks_numeric, _filled(row[2:] if looks_numeric(row[0]) else row[1:])))
+def _is_event(row: list[Cell], is_numbered: bool) -> bool:
+    return "Logged" in row and sum(map(looks_numeric, row)) <= is_numbered
 
 
 def _take_units_row(table: pd.DataFrame) -> pd.DataFrame:

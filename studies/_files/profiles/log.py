@@ -87,10 +87,10 @@ def _choice(role: str, text: str, headings: Sequence[Heading]) -> Choice:
         return Choice(with_role_unit(found, role))
     if stray := stray_key(text):
         raise ValueError(suggest("key after #", stray, ROLES))
-    name, slash, rest = text.rpartition("/")
-    if slash and _named(name, headings, loosely=True):
+    name, _, rest = text.rpartition("/")
+    if _named(name, headings, loosely=True):
         raise ValueError(f"{rest!r} is no rated value. Write a number with a decimal point, as in {name}/7.5 kW.")
-    raise ValueError(suggest("column", name if _RATED.fullmatch(rest) and slash else text, [x.name for x in headings]))
+    raise ValueError(suggest("column", name if _RATED.fullmatch(rest) and name else text, [x.name for x in headings]))
 
 
 class Log:

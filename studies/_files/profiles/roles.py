@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import advice, signals
-from .headings import AMBIENT, LOAD, SPEED, TIME, TORQUE, Heading, ambients, find, loads
+from .headings import LOAD, SPEED, TIME, TORQUE, Heading, ambients, find
 from .log import Choice, Log
 from .request import ROLES
 from .units import unit_of
@@ -28,18 +28,6 @@ def _driving(log: Log, parameters: Sequence[str]) -> dict[str, Choice]:
     found = {name: choice for name, choice in found.items() if name not in declined}
     own = {name: choice for name, choice in chosen.items() if name not in map(str.casefold, ROLES)}
     return {by_name[name]: choice for name, choice in (found | own).items() if name in by_name}
-
-
-def _note_no_parameters(log: Log, used: set[str], parameters: Sequence[str]) -> None:
-    """Of many columns, only those that look like a load are named."""
-    known = (*AMBIENT, *LOAD, *SPEED, *TIME, "date", "year", "month", "", "record")
-    unused = [each for each in log.free if each.name not in used and each.key not in known]
-    is_settled = any(role not in ("time", "duration", "T_amb", "sheet") for role in log.request.choices)
-    if not is_settled and (unused := loads(unused) or (unused if len(unused) <= 4 else [])):
-        log.notes.append(
-            f"{advice.listed(unused)} is no .param of the netlist, and is not used. For one that should follow it, "
-            f"such as {parameters[0]}, write {log.request.written(**{parameters[0]: unused[0].name})}"
-        )
 
 
 def _shaft(log: Log, role: str, choice: Choice | None, hours: np.ndarray, is_alone: bool) -> np.ndarray | None:
@@ -96,7 +84,7 @@ def read_signals(log: Log, hours: np.ndarray, parameters: Sequence[str]) -> Sign
 
     used |= {each.heading.name for each in (ambient, load, speed, torque) if each}
     if parameters:
-        _note_no_parameters(log, used, parameters)
+        advice.note_no_parameters(log, used, parameters)
     else:
         followed = (load or torque) if share is not None else None
         advice.note_unused_loads(log, used, followed.heading if followed else None)

@@ -13,6 +13,7 @@ from .units import unit_of
 MISSING = -9999.0
 # What TMY3 files and loggers write for a missing value. These could be readings too, if they are within limits.
 MISSING_IF_ABSURD = (-9900, -7999, 7999, -6999, 6999, 9999, -999, -999.9, 999.9, -888.88, -99999)
+HOTTEST_WEATHER = 55.0  # °C. An assumption: a log that is mostly above it is as likely to be in °F
 STANDBY = 0.02  # of the rated load. An assumption: an idle converter's own draw, or a sensor's offset, is less
 
 
@@ -67,7 +68,11 @@ def temperature(log: Log, choice: Choice, hours: np.ndarray) -> np.ndarray:
         raise ValueError(f"column {name}: the unit must be °C, °F or K, not {choice.heading.unit!r}. {remedy}.")
     values = _values(log, name, unit.zero, unit.factor, T_LIMITS)
     _check(log, name, values, T_LIMITS, remedy)
-    return _filled(log, name, values, hours)
+    values = _filled(log, name, values, hours)
+    if not choice.heading.unit and choice.heading.key != "tamb" and np.median(values) > HOTTEST_WEATHER:
+        other = log.request.written(T_amb=f"{name} [°F]")
+        log.notes.append(f"{name} has no unit, and is taken as °C. If it is in °F, write {other}")
+    return values
 
 
 def share(log: Log, role: str, choice: Choice, hours: np.ndarray) -> np.ndarray:

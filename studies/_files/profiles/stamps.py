@@ -85,11 +85,13 @@ def _in_hours(log: Log, heading: Heading) -> np.ndarray:
 def _column(log: Log, heading: Heading) -> np.ndarray:
     if is_counted(log, heading) and not find_stamps(log, [heading], True, None):
         return _in_hours(log, heading)
-    return hours_of(log.table[heading.name].fillna("").astype(str).tolist(), log.table.index, heading.unit)
+    return hours_of(
+        log.table[heading.name].astype(object).fillna("").astype(str).tolist(), log.table.index, heading.unit
+    )
 
 
 def _written_clock(log: Log, heading: Heading) -> np.ndarray:
-    cells = log.table[heading.name].fillna("?").astype(str)
+    cells = log.table[heading.name].astype(object).fillna("?").astype(str)
     hours = cells.map({cell: time_of_day(cell) for cell in set(cells)})
     for row in hours.index[hours.isna()][:1]:
         raise ValueError(f"row {row}: {cells[row][:40]!r} is not a time of day. Write it as in 14:00.")
@@ -99,7 +101,8 @@ def _written_clock(log: Log, heading: Heading) -> np.ndarray:
 def _counted_clock(log: Log, heading: Heading) -> np.ndarray:
     """A time of day as a part of the day, in hours, as 1305, in minutes or in seconds."""
     values = _numbers(log, heading)
-    if heading.unit or values.max() > 86400 or (values.max() > 24 and (np.diff(values) > 0).all()):
+    has_unit = unit_of(heading.unit).quantity == "time"
+    if has_unit or values.max() > 86400 or (values.max() > 24 and (np.diff(values) > 0).all()):
         return _in_hours(log, heading)
     if values.max() <= 24:
         return 24 * values if values.max() <= 1 and (values % 1).any() else values

@@ -16,7 +16,7 @@ _ELAPSED = ("elapsed", "elapsedtime", "timeelapsed", "testtime", "zeit", "days",
 def _an_hour_each(log: Log) -> np.ndarray:
     if log.is_open("time"):
         first = log.table.iloc[:, 0]
-        if first.dtype == float and (np.diff(first) > 0).all():
+        if first.dtype == float and (np.diff(first) > 0).all() and not find(log.free, ["month", "year"]):
             remedy = f"If {first.name} counts seconds, write {log.request.written(time=f'{first.name} [s]')}"
         else:
             remedy = f"If a column says how long each lasts, write {log.request.written(duration='ITS NAME')}"
@@ -43,7 +43,7 @@ def _starts_or_lengths(log: Log) -> np.ndarray | Heading:
         time = find(log.free, (*TIME, *_ELAPSED), "time") or find_stamps(log, log.free, None, None)
     if not (time := time or (possible_durations(log) if may_last else None)):
         return _an_hour_each(log)
-    if may_last and is_counted(log, time) and not are_instants(log, time) and holds_durations(log, time):
+    if may_last and not (is_counted(log, time) and are_instants(log, time)) and holds_durations(log, time):
         return time
     return starts_in(log, time)
 

@@ -61,7 +61,7 @@ _PERIOD_OF_INITIAL = {"d": "day", "w": "week", "m": "month", "a": "year", "y": "
 
 def known_unit(text: str) -> Unit | None:
     """One that a profile's columns are commonly in."""
-    spelt = re.sub(r"^(degrees?|deg\.?|[°º*\ufffd]|o(?=.$))|[ _·⋅*]|(?<=\w)[-−](?=\w)", "", fold(text))
+    spelt = re.sub(r"^(degrees?|deg\.?|[°º*\ufffd]|o(?= ?.$))|[ _·⋅*]|(?<=\w)[-−](?=\w)", "", fold(text))
     if text.strip() in ("MW", "mW", "mA", "kA"):  # their case matters
         factor, base = unit_scale(text.strip()) or (1.0, "")
         return Unit(_QUANTITY_OF_BASE[base or ""], factor)

@@ -94,6 +94,11 @@ def test_another_temperature_is_offered_where_none_is_the_ambient(write):
     assert read_profile(pasted(profile.warnings[0])).T_amb == pytest.approx([30, 40])
 
 
+def test_a_hot_temperature_with_no_unit_may_be_in_fahrenheit(write):
+    profile = read_profile(write("log.csv", "hour,temperature\n0,86\n1,104\n"))
+    assert read_profile(pasted(profile.warnings[0])).T_amb == pytest.approx([30, 40])
+
+
 def test_torque_and_speed_in_their_units_brake_where_they_oppose(write):
     path = write("lift.csv", "time_s,M (Nm),n (rpm)\n0,50,1500\n5,40,-750\n")
     profile = read_profile(f"{path}#torque=M/50 N·m,speed=n/157.08 rad/s")
@@ -156,6 +161,10 @@ LOGGERS = {
         f'#;Date;Time, GMT+02:00;"Temp, *C ({SERIAL}, LBL: Air)"\n'
         "1;14.07.25;23:00:00;30,000\n2;15.07.25;00:00:00;35,000\n3;15.07.25;01:00:00;40,000\n"
     ),
+    "HOBOware in another order": (
+        f'"Temp, °F（{SERIAL}）","Stopped (LGR S/N: 7)","Date Time, GMT-05:00","#"\n'
+        "86,,7/14/25 1:00,1\n95,,7/14/25 2:00,2\n104,,7/14/25 3:00,3\n,Logged,7/14/25 3:07,4\n"
+    ),
     "HOBOconnect": (
         "#,Date-Time (CEST),Ch:1 - Temperature   (°C),Dew Point   (°C),End of File\n"
         "1,07/14/2025 23:00:00,30,9,\n2,07/15/2025 00:00:00,35,9,\n3,07/15/2025 01:00:00,40,9,Logged\n"
@@ -170,6 +179,7 @@ LOGGERS = {
         '"TOA5","Site","CR300"\n"TIMESTAMP","RECORD","Temp_Avg"\n"TS","RN","degF"\n"","","Avg"\n' + rows
         for rows in ('"2025-07-14 10:00:00",0,86\n"2025-07-14 11:00:00",1,-7999\n', '"2025-07-14 12:00:00",0,104\n')
     ),
+    "an ordinal for a degree": "hour,Temperature [º C]\n0,30\n1,35\n2,40\n",
     "a row of units": "Time,Ambient,Wind\nhh:mm,Deg F,knots\n10:00,86,1\n11:00,95,1\n12:00,104,1\n",
 }
 

@@ -70,8 +70,9 @@ def test_hours_on_a_clock_stay_time_stamps(write, values):
     assert duty(write, "Hours", values, first=True).hours.tolist() == [6] * 4
 
 
-def test_durations_may_carry_their_own_units(write):
-    assert duty(write, "Duration", ("1:30", "0:00:36", "30 min", "2 h")).hours == pytest.approx([1.5, 0.01, 0.5, 2])
+@pytest.mark.parametrize("header", ["Duration", "Hours"])
+def test_durations_may_carry_their_own_units(write, header):
+    assert duty(write, header, ("1:30", "0:00:36", "30 min", "2 h")).hours == pytest.approx([1.5, 0.01, 0.5, 2])
 
 
 def test_a_duty_tables_life_follows_miners_rule(write):
@@ -101,6 +102,8 @@ STAMPS = {
     "beside a counter": ("when,Operating hours", lambda t: f"{t},{9000 + t.day}"),
     "day, hour and minute": ("day,hour,minute", lambda t: f"{t.day},{t.hour},{t.minute}"),
     "date and 1305": ("date,time", lambda t: f"{t:%Y-%m-%d},{t:%H%M}"),
+    "a unit after a slash": ("Time/s", lambda t: f"{(t - TIMES[0]).seconds}"),
+    "beside the sun's hours": ("minutes,Sunshine duration [h]", lambda t: f"{(t - TIMES[0]).seconds / 60},0.1"),
     "a unit in the name": ("time_s", lambda t: f"{(t - TIMES[0]).seconds}"),
 }
 
