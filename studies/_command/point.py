@@ -24,13 +24,25 @@ def _pairs(option: str, given: Sequence[str]) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in given)}
 
 
+def _with_columns(pairs: Sequence[str]) -> list[str]:
+    """After profile=FILE#KEY=COLUMN, further columns belong to the profile, up to the first value that is a number."""
+    joined: list[str] = []
+    for pair in pairs:
+        is_open = joined and re.match(r"\s*profile\s*=.*#.*=", joined[-1])
+        if is_open and not re.fullmatch(r"[^=]*=\s*[+−-]?[0-9.]+(e[+-]?[0-9]+)? ?\S{0,4}\s*", pair):
+            joined[-1] += f",{pair}"
+        else:
+            joined.append(pair)
+    return joined
+
+
 def _tables(option: str, given: Sequence[str]) -> dict[str, dict[str, str]]:
     """From NAME,KEY=VALUE,... A comma that no KEY= follows is part of a value."""
     tables = {}
     for name, *pairs in (re.split(r",(?=[^,=]*=)", text) for text in given):
         if "=" in name or not pairs or name.strip() in tables:
             raise ValueError(f"{option} {name[:60]}: write a name that is not yet taken, then ,KEY=VALUE for each key.")
-        tables[name.strip()] = _pairs(option, pairs)
+        tables[name.strip()] = _pairs(option, _with_columns(pairs))
     return tables
 
 

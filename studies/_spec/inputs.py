@@ -71,6 +71,7 @@ class Inputs:
                 raise unknown_name("kind of catalogue", kind, CATALOGUE_OF.values())
         self._folder, self._catalogues, self._driven = folder, catalogues, driven
         self._read: dict[tuple[str, Path], Any] = {}
+        self._profiles: dict[str, object] = {}
         self._parts: dict[str, Mapping[str, object]] = {}
         for kind in catalogues:
             self.parts(kind)
@@ -78,8 +79,15 @@ class Inputs:
     def _load(self, kind: str, name: str | os.PathLike[str]) -> Any:
         path = located(self._folder, name)
         if (kind, path) not in self._read:
-            self._read[kind, path] = _read(kind, path, self._driven)
+            self._read[kind, path] = _read(kind, path)
         return self._read[kind, path]
+
+    def _profile(self, text: str) -> object:
+        from studies._files.profiles import profile_named
+
+        if text not in self._profiles:
+            self._profiles[text] = profile_named(text, self._driven, lambda name: located(self._folder, name))
+        return self._profiles[text]
 
     def parts(self, kind: str) -> Mapping[str, object]:
         """The user's catalogue of this kind, or else the shipped one."""
@@ -139,7 +147,7 @@ class Inputs:
             if kind == "Device":
                 return self._device(parameter, text)
             if kind not in CATALOGUE_OF:
-                return self._load(kind, text)
+                return self._profile(text) if kind == "Profile" else self._load(kind, text)
             parts = self._known(CATALOGUE_OF[kind], text)
             if same := [part for name, part in parts.items() if name.casefold() == text.casefold()]:
                 return same[0]
@@ -148,14 +156,13 @@ class Inputs:
             raise unknown_name(parameter.name, text, [*parameter.choices, *parts]) from None
 
 
-def _read(kind: str, path: Path, driven: Sequence[str]) -> object:
+def _read(kind: str, path: Path) -> object:
     if kind == "Device":
         return read_device(path)
     # These load pandas, which a plain `simulate` does without.
     from studies._files.catalogues import read_catalogue
     from studies._files.currents import read_current
-    from studies._files.profiles import read_profile
 
     if kind == "Current":
         return read_current(path)
-    return read_profile(path, driven) if kind == "Profile" else read_catalogue(path, kind)
+    return read_catalogue(path, kind)
