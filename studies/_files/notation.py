@@ -4,13 +4,16 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from doe.text import fold
+
 from .cells import unit_scale
 from .grid import Cell
 from .text import printable
 
 _PREFIXES = ("p", "n", "µ", "m", "", "k", "M", "G")
-_LADDERS = {unit: [prefix + unit for prefix in _PREFIXES] for unit in ("Hz", "H", "Ω", "V", "A", "W", "J")}
-_LADDERS |= {unit: [prefix + unit for prefix in _PREFIXES[:5]] for unit in ("F", "s", "m")}
+_LADDERS = {unit: [prefix + unit for prefix in _PREFIXES] for unit in ("Hz", "Ω", "W", "J")}
+_LADDERS |= {unit: [prefix + unit for prefix in _PREFIXES[:6]] for unit in ("V", "A")}
+_LADDERS |= {unit: [prefix + unit for prefix in _PREFIXES[:5]] for unit in ("F", "H", "s", "m")}
 _LADDERS |= {f"{x}/s": [f"{x}/{prefix}s" for prefix in ("", "m", "µ", "n")] for x in "VAW"}
 _LADDERS |= {"m2": ["mm²", "m²"], "m3": ["cm³", "m³"]}
 _PLAIN_IF_NEAR = ("V", "A", "W", "J", "m")  # 0.5 A and 1200 V take no prefix
@@ -70,10 +73,13 @@ def as_set(name: str, values: Sequence[Any], unit: str) -> list[Cell]:
 
 
 def mended_unit(written: str, unit: str) -> str:
-    """A unit as it was meant, in a column of `unit`: a prefix alone, or an Ω that an old code page has lost."""
+    """A unit as it was meant, in a column of `unit`: a prefix alone, capitals, or an Ω that a code page has lost."""
     base = (unit_scale(unit) or (1, ""))[1] or ""
     if base == "Ω" and re.fullmatch(r"[mkKM]?[O?R]", written):
         return written[:-1] + base
+    alike = [name for name in _LADDERS.get(base, ()) if fold(name).replace("μ", "u") == fold(written).replace("μ", "u")]
+    if len(alike) == 1 and not unit_scale(written):
+        return alike[0]
     is_prefix = re.fullmatch("[pnuµμmkMG]", written) and written != base
     return written + base if is_prefix and base in _LADDERS and unit_scale(written + base) else written
 

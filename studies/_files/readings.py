@@ -49,6 +49,8 @@ def _converted(column: Column, quantities: Quantities, unit: str) -> dict[Cell, 
         scale = ratio(written, unit) if written else 1.0
         if scale is None:
             raise column.error(cell, f"is in {written}, where {unit or 'a plain number'} is needed. Correct the unit.")
+        if written in ("MV", "MA", "MH") and written != unit:
+            raise column.error(cell, f"is in {written}, which is a million {written[1]}. Is m{written[1]} meant?")
         if not math.isfinite(number * scale):
             raise column.error(cell, "is too large a number. Correct it.")
         values[cell] = number if scale == 1 else float(f"{number * scale:.15g}")
@@ -90,7 +92,7 @@ def _check_prefix(column: Column, values: Mapping[Cell, float], factor: Factor, 
     marked = _marked_values(factor)
     low, high = min(marked), max(marked)
     planned = f"the study's {low:g} to {high:g} {unit}".strip()
-    remedy = f"Write its unit in the cell, or in the header, as in '{column.name} [k{unit or 'Hz'}]'."
+    remedy = "Write its unit in the cell, or in brackets in the header."
     far = [cell for cell, value in values.items() if not _is_near(value, marked)]
     for cell in far:
         is_bare = not isinstance(cell, str) or cell[-1] in "0123456789.,"
@@ -110,13 +112,17 @@ def _unrounded(value: float, marked: list[float]) -> float:
     return level if is_rounded and abs(level - value) <= (max(marked) - min(marked)) / 500 else value
 
 
+def _loose(text: str) -> str:
+    return fold(text).replace(" ", "").removesuffix(".")
+
+
 def _named_level(text: str, number: float | None, factor: Factor) -> Any:
     """A spreadsheet may have turned the name 0603 into 603, and true into its own language."""
     names = [level for level in factor.levels if isinstance(level, str)]
     digits = [name for name in names if re.fullmatch(r"[+-]?[0-9]*\.?[0-9]+", name)]
     for matches in (
         [name for name in names if name == text],
-        [name for name in names if fold(name).replace(" ", "") == fold(text).replace(" ", "")],
+        [name for name in names if _loose(name) == _loose(text)],
         [name for name in digits if float(name) == number],
         [level for level in factor.levels if level is _FLAGS.get(fold(text))],
     ):
@@ -141,7 +147,7 @@ def settings_of(column: Column, quantities: Quantities, factor: Factor, unit: st
             continue
         if factor.numeric:
             raise column.error(cell, "is not a number. Write the value that was set.")
-        known[cell] = others.setdefault(fold(text_of(cell)), text_of(cell))
+        known[cell] = others.setdefault(_loose(text_of(cell)), text_of(cell))
         hint = suggest("level", text_of(cell), map(level_text, factor.levels)).rpartition(": ")[2]
         warn(str(column.error(cell, f"is no level of the study, and is kept as a new one. If it is a slip, {hint}")))
     return [known[cell] for cell in column.cells]

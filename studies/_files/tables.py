@@ -102,7 +102,7 @@ def _roles(grid: Grid, at: int) -> dict[int, str]:
 def _after_settings(names: list[str]) -> list[str]:
     """In our sheet the settings stand between the run's number and the standard order, and the readings after."""
     keys = list(map(key, names))
-    if not {RUN, key(STANDARD_ORDER), NOTES} <= set(keys):
+    if not ({RUN, STANDARD_ORDER} <= set(names) or {RUN, key(STANDARD_ORDER), NOTES} <= set(keys)):
         return []
     start, end = keys.index(RUN) + 1, keys.index(key(STANDARD_ORDER))
     groups = ("block", "blocks", "wholeplot")

@@ -198,6 +198,11 @@ def augment(
     warnings = [*history.warnings, *(text for each in questions for text in wording.doubts(each)), *batch.warnings]
     if any(np.abs(batch.rows - row).max(axis=1).min(initial=1) < 0.05 for row in history.failed):
         warnings.append("One of these runs has failed before, and no other can take its place.")
+    reasons += [
+        wording.next_fit(each, batch.rows)
+        for each in questions
+        if len(batch.rows) and any(each.effects.rivals.values())
+    ]
     fitted = {each.effects.measured.name: wording.to_fit(each, batch.rows) for each in questions}
     return Augmentation(
         terms.settings(batch.rng.permutation(batch.rows)), reasons, list(dict.fromkeys(warnings)), fitted

@@ -57,10 +57,13 @@ class Question:
         owners = self.terms.owners(model)
         return {term: max(x for owner, x in zip(owners, each, strict=True) if owner == term) for term in model}
 
-    def unknowns(self, candidates: np.ndarray) -> np.ndarray:
-        """The candidates' rows, in coordinates where what is still unknown has the covariance I."""
+    def unknowns(self, candidates: np.ndarray, suspects: Sequence[Term]) -> np.ndarray:
+        """The candidates' rows, in coordinates where what is still unknown has the covariance I.
+
+        `suspects` matter to some response, and so may to this one.
+        """
         prior = dict.fromkeys(self.terms.pairs if len(self.terms.pairs) <= _MOST_NEGLIGIBLE else (), _NEGLIGIBLE)
-        prior |= dict.fromkeys(self.wider, _POSSIBLE) | dict.fromkeys(self.model, _NEEDED)
+        prior |= dict.fromkeys([*self.wider, *suspects], _POSSIBLE) | dict.fromkeys(self.model, _NEEDED)
         X = self.matrix(list(prior), candidates[:0])
         precision = X.T @ X + np.diag([1 / prior[term] for term in self.terms.owners(list(prior))])
         whitened = np.linalg.solve(np.linalg.cholesky(precision), self.terms.columns(candidates, prior).T).T
@@ -114,6 +117,7 @@ def best_runs(
     """The runs that most raise the product of the responses' determinants, from several random starts."""
     if not count:
         return candidates[:0]
-    unknowns = [question.unknowns(candidates) for question in questions]
+    suspects = [term for question in questions for term in question.model]
+    unknowns = [question.unknowns(candidates, suspects) for question in questions]
     starts = int(np.clip(2e7 // (count * sum(each.size for each in unknowns)), 3, 20))
     return candidates[max((_from_one_start(unknowns, count, rng) for _ in range(starts)), key=lambda each: each[0])[1]]

@@ -91,3 +91,10 @@ def to_fit(question: Question, rows: np.ndarray) -> list[str]:
         if term not in model and rank(question.matrix([*model, term], rows)) > rank(question.matrix(model, rows)):
             model.append(term)
     return question.terms.names(in_order(model))
+
+
+def next_fit(question: Question, rows: np.ndarray) -> str:
+    terms = " + ".join(name for name in to_fit(question, rows) if not name.endswith("^2"))
+    return (
+        f'Then analyse {question.effects.measured.name} over all runs, with these as a new block and terms = "{terms}".'
+    )
