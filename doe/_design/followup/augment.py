@@ -93,6 +93,8 @@ def _part_aliases(batch: _Batch, count: int | None, alpha: float) -> None:
         wanted = max(len(rows), 4, count // 2, *(each.lacking(each.wider, rows[:0]) + 1 for each in batch.questions))
         if count < len(rows):
             batch.warnings.append(wording.too_few(count, least, len(rows)))
+        for each in batch.questions if count < least else ():
+            each.narrow(count - 1)
         wanted = wanted if count > wanted + 1 and batch.terms.centre else count
         rows = rows if wanted == len(rows) else batch.corners(wanted)
     batch.rows = rows
@@ -137,7 +139,7 @@ def _add_axial_runs(batch: _Batch, factors: list[int], spare: int | None) -> Non
 def _add_centre_points(batch: _Batch, spare: int | None) -> None:
     """Without corners in the same batch, a shift between the batches would pass for curvature."""
     spare = 5 if spare is None else spare
-    centres = min(spare if len(batch.rows) else spare - min(spare // 2, 2), 6)
+    centres = min(spare if len(batch.rows) else spare - spare // 2, 6)
     bridges = 0 if len(batch.rows) else spare - centres
     batch.add(batch.centres(centres, in_turn=True), f"Curvature is tested by {wording.runs(centres, 'centre point')}.")
     reason = f"A shift between the batches is told from curvature by {wording.runs(bridges, 'corner run')}."

@@ -35,9 +35,23 @@ class Question:
 
     def __init__(self, terms: Terms, effects: Effects, rows: np.ndarray, blocks: np.ndarray) -> None:
         self.terms, self.effects, self.rows, self.blocks = terms, effects, rows, blocks
-        self.unvaried = [term for term in terms.mains if len(np.unique(rows[:, term[0]])) == 1]
+        self.unvaried = [term for term in terms.mains if self.lacking([term], rows[:0])]
         self.model = in_order([*effects.model, *self.unvaried])
         self.wider = in_order([*self.model, *terms.mains, *(t for each in effects.remote.values() for t in each)])
+
+    def narrow(self, contrasts: int) -> None:
+        """Keep only the rivals that so many new contrasts can part: first those whose own factors act most."""
+        sizes, rivals = self.effects.sizes, self.effects.rivals
+
+        def likelihood(pair: tuple[Term, Term]) -> tuple[bool, float]:
+            term, rival = pair
+            return len(rival) == 1, sizes[term] * math.prod(1 + sizes.get((i,), 0) for i in rival)
+
+        self.model = [term for term in self.model if term in sizes]
+        pairs = sorted(((term, each) for term in rivals for each in rivals[term]), key=likelihood, reverse=True)
+        for term in (*self.unvaried, *(rival for _, rival in pairs)):
+            if self.lacking(wider := in_order([*self.model, term]), self.rows[:0]) <= contrasts:
+                self.model = wider
 
     def matrix(self, model: Sequence[Term], new: np.ndarray) -> np.ndarray:
         """The model's columns over the old and the new runs, without what the blocks explain."""

@@ -18,6 +18,11 @@ def _indicators(labels: np.ndarray) -> np.ndarray:
     return (labels[:, None] == np.unique(labels)).astype(float)
 
 
+def _as_planned(rows: np.ndarray) -> np.ndarray:
+    """Settings that all lie close to the ends and the middle are put there, or their errors would hide the aliases."""
+    return np.where((np.abs(rows - rows.round()) < 0.1).all(axis=0), rows.round(), rows)
+
+
 class History:
     def __init__(self, terms: Terms, table: pd.DataFrame, pending: pd.DataFrame | None) -> None:
         names = [factor.name for factor in terms.factors]
@@ -38,7 +43,7 @@ class History:
         if not is_known.all():
             which = listed([str(row) for row in table.index[~is_known]])
             self.warnings.append(f"Left out, because a setting is missing or is none of its factor's: row {which}.")
-        self.table, self.rows, status = table[is_known], rows[is_known], status[is_known]
+        self.table, self.rows, status = table[is_known], _as_planned(rows[is_known]), status[is_known]
         has_blocks = "block" in table and "block" not in names
         self.blocks = pd.factorize(self.table["block"])[0] if has_blocks else np.zeros(len(self.rows), int)
         self.is_pending, self.has_failed = status == "pending", np.isin(status, ("failed", "infeasible"))

@@ -45,7 +45,7 @@ def doubts(question: Question) -> Iterator[str]:
             "As the largest effects, they are taken to matter."
         )
     if question.unvaried:
-        yield f"No run so far has varied {listed(terms.names(question.unvaried))}, so the new ones do."
+        yield f"The runs so far cannot show the effect of {listed(terms.names(question.unvaried))}. The new ones aim to."
 
 
 def _is_parted(question: Question, term: Term, alias: Term, rows: np.ndarray) -> bool:
@@ -76,16 +76,16 @@ def parted(questions: Sequence[Question], rows: np.ndarray) -> list[str]:
     elif len(rows):
         said.append(f"The effects in doubt get {runs(len(rows), 'corner run')}.")
     elif not left:
-        said.append("No effect that matters is aliased with another main effect or two-factor interaction.")
+        said.append("No alias of an effect that matters is in doubt.")
     if left:
         said.append(f"Still aliased: {pairs(left, 'with')}.")
     return said
 
 
 def to_fit(question: Question, rows: np.ndarray) -> list[str]:
-    """The active terms and their rivals, then their factors' main effects and squares as far as the runs allow."""
+    """The active terms and their rivals, then the active factors' main effects and squares as far as the runs allow."""
     model = list(question.model)
-    factors = sorted({i for term in (*model, *question.effects.sizes) for i in term})
+    factors = sorted({i for term in question.effects.sizes for i in term})
     squares = [(i, i) for i in factors if i in question.terms.centre and question.effects.is_curved]
     for term in [*((i,) for i in factors), *squares]:
         if term not in model and rank(question.matrix([*model, term], rows)) > rank(question.matrix(model, rows)):

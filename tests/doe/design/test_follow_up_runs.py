@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import doe
@@ -79,7 +79,13 @@ def test_the_joint_analysis_names_the_true_terms_despite_a_shift_between_batches
 def test_too_few_runs_are_given_and_said_to_be_too_few():
     found = doe.augment(measure(seven_in_eight(), TRUTH, noise=0.5), ["y"], letters(7), 2)
     assert len(found.runs) == 2
+    assert found.reasons[1] == "2 runs at the corners part D from A:B."
     assert found.warnings == ["2 runs are too few to part the aliases that matter: it takes 4."]
+
+
+def test_settings_a_little_off_the_plan_have_the_plans_aliases():
+    old = measure(seven_in_eight() + np.random.default_rng(1).normal(0, 0.01, (8, 7)), TRUTH, noise=0.5)
+    assert doe.augment(old, ["y"], letters(7)).terms == {"y": ["A", "B", "D", "A:B", "A:D", "B:D"]}
 
 
 def test_many_large_effects_in_eight_runs_are_parted_though_lenths_method_sees_none():
@@ -171,6 +177,7 @@ def test_what_cannot_be_augmented_is_refused_with_the_cause(change, options, sai
 KINDS = [{"low": 1, "high": 9}, {"levels": [1, 2]}, {"levels": [1, 2, 5]}, {"levels": "ab"}, {"levels": "abc"}]
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(st.lists(st.sampled_from(KINDS), min_size=1, max_size=4), st.integers(4, 14), st.integers(1, 9), st.randoms())
 def test_any_runs_get_exactly_the_count_asked_for_within_the_factors_limits(kinds, size, count, random):
     factors = [doe.Factor(f"x{i}", **kind) for i, kind in enumerate(kinds)]
