@@ -79,7 +79,7 @@ def test_the_joint_analysis_names_the_true_terms_despite_a_shift_between_batches
 def test_too_few_runs_are_given_and_said_to_be_too_few():
     found = doe.augment(measure(seven_in_eight(), TRUTH, noise=0.5), ["y"], letters(7), 2)
     assert len(found.runs) == 2
-    assert found.reasons[1] == "2 runs at the corners part D from A:B."
+    assert lacking(joined(seven_in_eight(), found.runs), ["A", "B", "D", "A:B", "A:D", "B:D"]) == 2
     assert found.warnings == ["2 runs are too few to part the aliases that matter: it takes 4."]
 
 
