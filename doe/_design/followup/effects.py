@@ -131,6 +131,8 @@ class _Screen:
             noise = float(np.linalg.norm(without(self.y, fitted))) / max(self.df - rank(fitted), 1) ** 0.5
         is_weak = spare < 2 and self.df < (9 if active else 12)  # too few small effects to show the noise
         large = _largest(np.abs(unit.T @ self.y), owners) if is_weak and not (others and active) else []
+        if is_weak and len(active) < 3:  # a fuller set that fits about as well says more than the raw contrasts
+            large = next((in_order(each) for each in others if len(each) >= 3), large)
         unproven = [term for term in in_order(large) if not {term, *self.correlated(term, 0.3)} & set(active)]
         return in_order(active), unproven, others, noise
 

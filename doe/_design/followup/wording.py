@@ -45,7 +45,7 @@ def doubts(question: Question) -> Iterator[str]:
             "As the largest effects, they are taken to matter."
         )
     if question.unvaried:
-        yield f"The runs so far cannot show the effect of {listed(terms.names(question.unvaried))}. The new ones aim to."
+        yield f"The runs so far cannot show the effect of {listed(terms.names(question.unvaried))}."
 
 
 def _is_parted(question: Question, term: Term, alias: Term, rows: np.ndarray) -> bool:
