@@ -35,9 +35,23 @@ class Question:
 
     def __init__(self, terms: Terms, effects: Effects, rows: np.ndarray, blocks: np.ndarray) -> None:
         self.terms, self.effects, self.rows, self.blocks = terms, effects, rows, blocks
-        self.unvaried = [term for term in terms.mains if len(np.unique(rows[:, term[0]])) == 1]
+        self.unvaried = [term for term in terms.mains if self.lacking([term], rows[:0])]
         self.model = in_order([*effects.model, *self.unvaried])
         self.wider = in_order([*self.model, *terms.mains, *(t for each in effects.remote.values() for t in each)])
+
+    def narrow(self, contrasts: int) -> None:
+        """Keep only the rivals that so many new contrasts can part: first those whose own factors act most."""
+        sizes, rivals = self.effects.sizes, self.effects.rivals
+
+        def likelihood(pair: tuple[Term, Term]) -> tuple[bool, float]:
+            term, rival = pair
+            return len(rival) == 1, sizes[term] * math.prod(1 + sizes.get((i,), 0) for i in rival)
+
+        self.model = [term for term in self.model if term in sizes]
+        pairs = sorted(((term, each) for term in rivals for each in rivals[term]), key=likelihood, reverse=True)
+        for term in (*self.unvaried, *(rival for _, rival in pairs)):
+            if self.lacking(wider := in_order([*self.model, term]), self.rows[:0]) <= contrasts:
+                self.model = wider
 
     def matrix(self, model: Sequence[Term], new: np.ndarray) -> np.ndarray:
         """The model's columns over the old and the new runs, without what the blocks explain."""
@@ -57,10 +71,13 @@ class Question:
         owners = self.terms.owners(model)
         return {term: max(x for owner, x in zip(owners, each, strict=True) if owner == term) for term in model}
 
-    def unknowns(self, candidates: np.ndarray) -> np.ndarray:
-        """The candidates' rows, in coordinates where what is still unknown has the covariance I."""
+    def unknowns(self, candidates: np.ndarray, suspects: Sequence[Term]) -> np.ndarray:
+        """The candidates' rows, in coordinates where what is still unknown has the covariance I.
+
+        `suspects` matter to some response, and so may to this one.
+        """
         prior = dict.fromkeys(self.terms.pairs if len(self.terms.pairs) <= _MOST_NEGLIGIBLE else (), _NEGLIGIBLE)
-        prior |= dict.fromkeys(self.wider, _POSSIBLE) | dict.fromkeys(self.model, _NEEDED)
+        prior |= dict.fromkeys([*self.wider, *suspects], _POSSIBLE) | dict.fromkeys(self.model, _NEEDED)
         X = self.matrix(list(prior), candidates[:0])
         precision = X.T @ X + np.diag([1 / prior[term] for term in self.terms.owners(list(prior))])
         whitened = np.linalg.solve(np.linalg.cholesky(precision), self.terms.columns(candidates, prior).T).T
@@ -114,6 +131,7 @@ def best_runs(
     """The runs that most raise the product of the responses' determinants, from several random starts."""
     if not count:
         return candidates[:0]
-    unknowns = [question.unknowns(candidates) for question in questions]
+    suspects = [term for question in questions for term in question.model]
+    unknowns = [question.unknowns(candidates, suspects) for question in questions]
     starts = int(np.clip(2e7 // (count * sum(each.size for each in unknowns)), 3, 20))
     return candidates[max((_from_one_start(unknowns, count, rng) for _ in range(starts)), key=lambda each: each[0])[1]]
