@@ -132,6 +132,8 @@ def specify(
 ) -> Specification:
     """With `squares`, each continuous factor of three or more values also gets its square."""
     units = dict(data.attrs.get("units", {}))
+    if not (continuous or factors or terms):
+        continuous = [name for name in data.attrs.get("continuous", ()) if name in data]
     data = data.rename(columns=str)
     if not data.index.is_unique:
         data = data.reset_index(drop=True)
