@@ -14,9 +14,9 @@ from ._model.parameters import unknown_name
 from .handbook import BOLTZMANN
 
 __all__ = [
-    "Weibull", "b_life", "coffin_manson", "count_cycles", "fan_life", "fit_weibull", "life_linear_voltage",
-    "life_ten_kelvin", "miner", "monte_carlo", "renewals", "scheuermann", "semikron", "unreliability",
-    "weibull_through",
+    "Weibull", "arrhenius", "b_life", "coffin_manson", "count_cycles", "fan_life", "fit_weibull",
+    "life_linear_voltage", "life_ten_kelvin", "miner", "monte_carlo", "renewals", "scheuermann", "semikron",
+    "unreliability", "weibull_through",
 ]  # fmt: skip
 
 MAX_SAMPLES = 2_000_000
@@ -51,6 +51,11 @@ def life_ten_kelvin(
     T_0 (°C), and B the kelvin that double it.
     """
     return L_0 * 2.0 ** ((T_0 - T_hot) / B) * stress**-n
+
+
+def arrhenius(T: Values, T_0: Values, activation_energy: Values) -> Values:
+    """The life at T over that at T_0, both in °C, for an activation energy in eV: exp(E/k · (1/T − 1/T_0))."""
+    return plain(np.exp(activation_energy / BOLTZMANN * (1 / (T + 273.15) - 1 / (T_0 + 273.15))))
 
 
 def coffin_manson(delta_T: Values, alpha: Values, m: Values) -> Values:
@@ -171,11 +176,15 @@ def renewals(part: Weibull, t: Values) -> Values:
         max(F(t), t/μ + (σ²/μ² − 1) / 2)        μ and σ are the mean and deviation of its life
 
     It is the larger of the first failure's probability and the renewal function's asymptote, which is within
-    0.1 of a replacement for shapes from 1 to 5.
+    0.1 of a replacement for shapes from 1 to 5. Below a shape of 1 the asymptote starts above zero, so it is
+    held to the bound F / (1 − F).
     """
-    first, second = math.gamma(1 + 1 / part.shape), math.gamma(1 + 2 / part.shape)
-    asymptote = t / (part.scale * first) + second / (2 * first**2) - 1
-    return np.maximum(-np.expm1(-((t / part.scale) ** part.shape)), asymptote)
+    gamma = np.vectorize(math.gamma) if np.ndim(part.shape) else math.gamma
+    first, second = gamma(1 + 1 / part.shape), gamma(1 + 2 / part.shape)
+    asymptote, hazard = t / (part.scale * first) + second / (2 * first**2) - 1, (t / part.scale) ** part.shape
+    if np.any(part.shape < 1):
+        asymptote = np.where(part.shape < 1, np.minimum(asymptote, np.expm1(np.minimum(hazard, 700))), asymptote)
+    return np.maximum(-np.expm1(-hazard), asymptote)
 
 
 def fit_weibull(lives: ArrayLike) -> Weibull:

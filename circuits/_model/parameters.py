@@ -119,6 +119,6 @@ def choice(default: str | None, choices: Iterable[str], meaning: str, **more: An
 def declared(record: type) -> dict[str, Parameter]:
     """A converter's own parameters, and then those that it shares with others."""
     own = inspect.get_annotations(record)
-    ordered = sorted(fields(record), key=lambda each: each.name not in own)
+    ordered = sorted(fields(record), key=lambda each: (each.name not in own, each.kw_only))
     found = {each.name: replace(each.metadata["declared"], name=each.name) for each in ordered}
     return {name: replace(each, sizes=True) if _PART_KEY.fullmatch(name) else each for name, each in found.items()}

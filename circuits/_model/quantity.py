@@ -30,6 +30,7 @@ _UNITS |= {"K": ("K", "1"), "%": ("", "0.01"), "cm": ("m", "0.01"), "in": ("m", 
 _UNITS |= {"m/s": ("m/s", "1"), "fpm": ("m/s", "0.00508"), "mm2": ("m2", "1e-6"), "m2": ("m2", "1")}
 _UNITS |= {"m3": ("m3", "1"), "cm3": ("m3", "1e-6")} | dict.fromkeys(("L", "l", "dm3"), ("m3", "1e-3"))
 _UNITS |= dict.fromkeys(("USD/kWh", "$/kWh"), ("USD/kWh", "1"))
+_UNITS |= {"eV": ("eV", "1"), "meV": ("eV", "1e-3")}
 _UNITS |= dict.fromkeys(("A2s", "A2·s"), ("A2s", "1"))
 _UNITS |= {f"{prefix}{x}·s": (f"{x}·s", scale) for prefix, scale in _PREFIXES.items() for x in "VA"}
 _UNITS |= {f"{x}/{prefix}s": (f"{x}/s", str(1 / Decimal(_PREFIXES[prefix]))) for prefix in ("", *"muμn") for x in "VAW"}

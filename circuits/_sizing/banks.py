@@ -8,7 +8,7 @@ import numpy as np
 
 from circuits._model.arrays import Values, plain
 from circuits._model.quantity import format_quantity
-from circuits.capacitors import CHIPS, FAMILIES, KINDS, Bank, Capacitor, generic_ceramic
+from circuits.capacitors import CHIPS, FAMILIES, KINDS, Bank, Capacitor, FittedLife, generic_ceramic
 from circuits.capacitors._families import HIGH_VOLTAGE
 from circuits.capacitors._prices import PAPER
 from circuits.capacitors._sizes import largest, sides_of
@@ -62,6 +62,11 @@ def generic_bank(family: str, C: float, V_R: float, series: int = 1, parallel: i
     return Bank(can, series * in_series, parallel * in_parallel)
 
 
+def as_tested(bank: Bank, keys: object) -> Bank:
+    """With the fitted law that these parameters give, if any."""
+    return replace(bank, can=bank.can.with_fitted(fitted)) if (fitted := FittedLife.among(keys)) else bank
+
+
 def bank_of(keys: BankKeys, part: str | Capacitor, C: float | None, V_R: float, prices: str = "market") -> Bank:
     """Of a generic family or a catalogue's part, with C farads in all."""
     series, parallel = keys.n_series, 1 if keys.n_parallel is None else keys.n_parallel
@@ -76,7 +81,8 @@ def bank_of(keys: BankKeys, part: str | Capacitor, C: float | None, V_R: float, 
         esr = np.multiply.outer(np.maximum(keys.esr, 1e-12) * bank.parallel / bank.series, np.ones(esr.shape[-2:]))
     if np.any(keys.esr_scale != 1):
         esr = esr * np.asarray(keys.esr_scale)[..., None, None]
-    return replace(bank, can=replace(bank.can, esr=esr, price=shared.price(keys.cost_capacitor, bank.can.price)))
+    can = replace(bank.can, esr=esr, price=shared.price(keys.cost_capacitor, bank.can.price))
+    return as_tested(replace(bank, can=can), keys)
 
 
 def _nearest(value: float, sizes: tuple[float, ...]) -> float:

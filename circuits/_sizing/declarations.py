@@ -7,9 +7,10 @@ from typing import Any
 from circuits import handbook, wearout
 from circuits._model import HOURS_PER_YEAR, Response
 from circuits._model.parameters import choice, declare, number
+from circuits.capacitors import FittedLife
 from circuits.devices._fitting import fitted
 from circuits.mission import Profile
-from circuits.semiconductors import Device
+from circuits.semiconductors import Device, FittedCycling
 from circuits.thermal import Heatsink
 
 from .devices import with_dead_time
@@ -75,7 +76,7 @@ def case_resistance() -> Any:
 
 
 @dataclass(frozen=True)
-class Chained:
+class Chained(FittedCycling, FittedLife):
     """The parameters that all converters have. The defaults of prices and times are assumptions."""
 
     device: Device | None = declare("Switch and diode: a part, or a maker's file", None, record=Device)

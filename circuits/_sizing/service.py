@@ -7,6 +7,7 @@ from typing import Any
 from circuits import chain, mission
 from circuits._model import Findings
 from circuits._model.batch import Batch
+from circuits.semiconductors import FittedCycling
 
 
 def service_of(p: Any, found: Findings | Batch, rate_laws: Mapping[str, chain.RateLaw] | None = None) -> chain.Service:
@@ -20,9 +21,8 @@ def service_of(p: Any, found: Findings | Batch, rate_laws: Mapping[str, chain.Ra
     found.warn(is_idle, "diode, v_gate and R_cs adjust the file in device. Without one, they are not used.")
     lifetime = p.life_cap, p.years, p.energy_price, p.cycling_scale
     laws = p.quality, p.environment, p.igbt_model, rate_laws
-    return chain.Service(
-        p.T_amb, p.T_offset, profile, *lifetime, *laws, cycling_law=p.cycling_law, air_speed=p.air_speed
-    )
+    cycling = FittedCycling.among(p) if isinstance(p, FittedCycling) else None
+    return chain.Service(p.T_amb, p.T_offset, profile, *lifetime, *laws, p.cycling_law, p.air_speed, cycling=cycling)
 
 
 def _check_forward(profile: mission.Profile | None) -> None:

@@ -7,6 +7,7 @@ from ._esr import TEMPERATURES as TEMPERATURES
 from ._esr import shared_among_frequencies as shared_among_frequencies
 from ._families import FAMILIES as FAMILIES
 from ._families import generic_ceramic, generic_electrolytic, generic_film, generic_polymer
+from ._fitted import FittedLife as FittedLife
 from ._kinds import KINDS as KINDS
 from ._records import LIFE_LAWS as LIFE_LAWS
 from ._records import Bank, Capacitor

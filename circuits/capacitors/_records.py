@@ -7,9 +7,11 @@ import numpy as np
 
 from .. import wearout
 from .._model.arrays import Values, given_or, plain
+from ..handbook import BOLTZMANN
 from ..thermal import HeatSource
 from ._cooling import gain_in_air
 from ._esr import TEMPERATURES, at_frequency, at_temperature
+from ._fitted import FittedLife
 from ._kinds import KINDS
 
 LIFE_LAWS = ("paper", "ten-kelvin")
@@ -18,6 +20,9 @@ MOST_MULTIPLIER = 3.0  # the most ripple current over the rated, however cool th
 # It starts 2 K late, because makers' curves are read no finer.
 FILM_DERATING, DERATING_SLACK = (1 - 450 / 630) / 40, 2.0
 BIAS_EXPONENT = 1.6  # fitted to TDK's and Würth's curves
+# Assumptions: the Weibull shape of wear-out, and the share of V_R below which a fitted law adds no more life
+SHAPE, LEAST_STRESS = 5.0, 0.1
+_OF_RATED_LIFE = "have failed by its rated hours", "its life is that of"  # notes that a tested life makes idle
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,35 @@ class Capacitor:
     V_half: float = math.inf  # the bias at which a ceramic keeps half of C
     most_credit: float = math.inf  # the most that a lower voltage multiplies its life by, beside its kind's limit
     V_surge: float = field(default=0.0, kw_only=True)  # the most for a short time; with 0, its kind's
+    fitted: FittedLife | None = field(default=None, kw_only=True)  # set by `with_fitted`
+
+    def with_fitted(self, figures: FittedLife | None) -> "Capacitor":
+        """The same can, whose life follows those of these figures that are given."""
+        if not (fitted := FittedLife.among(self.fitted, figures)):
+            return self
+        fitted.check()
+        exponent = self.voltage_exponent if fitted.voltage_exponent is None else fitted.voltage_exponent
+        can = replace(self, fitted=fitted, voltage_exponent=exponent)
+        if fitted.tested_B10 is None:
+            return can
+        notes = tuple(note for note in self.notes if not any(words in note for words in _OF_RATED_LIFE))
+        return replace(can, failed_share=0.1, notes=notes)
+
+    def is_fitted(self, figure: str) -> bool:
+        """Whether this field of FittedLife is given."""
+        return getattr(self.fitted, figure, None) is not None
+
+    @property
+    def shape(self) -> float:
+        """Of the Weibull distribution of such cans' lives."""
+        return SHAPE if not self.fitted or self.fitted.weibull_shape is None else self.fitted.weibull_shape
+
+    @property
+    def reference(self) -> tuple[float, float, float]:
+        """The hours that its laws start from, and the hot spot and the voltage at which they hold."""
+        if not (fitted := self.fitted) or fitted.tested_B10 is None or fitted.tested_T is None:
+            return self.life, self.T_rated, self.V_R
+        return fitted.tested_B10, fitted.tested_T, self.V_R if fitted.tested_V is None else fitted.tested_V
 
     @property
     def ripple_limit(self) -> float:
@@ -94,19 +128,36 @@ class Capacitor:
         of_law = 12.0 if (law or self.law) == "paper" else 10.0
         return B if B is not None else given_or(self.B, of_law) if law in (None, self.law) else of_law
 
+    def doubling_at(self, T_hot: Values, law: str | None = None, B: float | None = None) -> Values:
+        """The same about a hot spot (°C). By Arrhenius's law it is ln 2 · k · T² / E."""
+        if not self.fitted or self.fitted.activation_energy is None:
+            return self.doubling(law, B)
+        return math.log(2) * BOLTZMANN * (T_hot + 273.15) ** 2 / self.fitted.activation_energy
+
+    def _credit(self, V: Values, law: str | None) -> Values:
+        """The life at V volts over that at V_R."""
+        stress = V / self.V_R
+        if self.is_fitted("voltage_exponent"):
+            return np.maximum(np.abs(stress), LEAST_STRESS) ** -self.voltage_exponent
+        if (law or self.law) == "paper":  # its line, which is for up to V_R, reaches zero at 1.3 V_R
+            credit = wearout.life_linear_voltage(0.0, np.minimum(stress, 1) if self.fitted else stress, 1.0, 0.0)
+        else:
+            credit = np.minimum(np.maximum(stress, 0.5) ** -self.voltage_exponent, KINDS[self.kind].most_credit)
+        return np.minimum(credit, self.most_credit)
+
     def life_at(self, T_hot: Values, V: Values, law: str | None = None, B: float | None = None) -> Values:
         """Hours at a hot spot T_hot (°C) and V volts, by the part's own law unless another is named.
 
         The law "paper" is wearout.life_linear_voltage, and "ten-kelvin" is wearout.life_ten_kelvin. By the latter,
         running below half the rated voltage adds no life (an assumption), and the credit stops at its kind's limit.
+        What is `fitted` comes before any of that.
         """
-        B, stress = self.doubling(law, B), V / self.V_R
-        if (law or self.law) == "paper":
-            credit = wearout.life_linear_voltage(self.T_rated, stress, 1.0, self.T_rated)
-        else:
-            credit = np.minimum(np.maximum(stress, 0.5) ** -self.voltage_exponent, KINDS[self.kind].most_credit)
-        at_full_voltage = wearout.life_ten_kelvin(T_hot, 1.0, self.life, self.T_rated, B=B)
-        return at_full_voltage * np.minimum(credit, self.most_credit)
+        (life, T_0, V_0), credit = self.reference, self._credit(V, law)
+        if self.is_fitted("tested_V"):
+            credit = credit / self._credit(V_0, law)
+        if self.fitted and self.fitted.activation_energy is not None:
+            return life * wearout.arrhenius(T_hot, T_0, self.fitted.activation_energy) * credit
+        return wearout.life_ten_kelvin(T_hot, 1.0, life, T_0, B=self.doubling(law, B)) * credit
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def _heat(
 
 def _wear(
     banks: Sequence[WorkingBank], dies: WorkingDies | None, hardware: Hardware, outcome: Outcome
-) -> np.ndarray | None:
+) -> list[_cycling.Doubt]:
     """Each part's life and failure rate. Returns _cycling.wear_out's."""
     found = outcome.found
     if banks:
@@ -83,9 +83,9 @@ def _wear(
         bank.report()
     if dies:
         dies.report()
-    doubted_above = _cycling.wear_out(dies) if dies else None
+    doubts = _cycling.wear_out(dies) if dies else []
     _air.wear_fans(hardware, outcome)
-    return doubted_above
+    return doubts
 
 
 def _failure_rate(outcome: Outcome) -> None:
@@ -135,14 +135,14 @@ def follow(hardware: Hardware, stress_at: Callable[..., Stress], service: Servic
             whole.review = partial(review, hardware, stresses, dies.junctions if dies else [], outcome)
         found.stop(found.overstressed)
         if found.live.any():
-            doubted_above = _wear(banks, dies, hardware, outcome)
+            doubts = _wear(banks, dies, hardware, outcome)
             _failure_rate(outcome)
             _ownership(hardware, stresses, outcome)
             _service_life(outcome)
             if (whole := found.whole) and outcome.wear:
                 whole.life_range = cache(partial(life_range, banks, partial(_bank, hardware, stresses), outcome))
-            if doubted_above is not None:
-                _cycling.doubt_life(doubted_above, outcome)
+            for doubt in doubts:  # where an error in it could change the service life
+                found.warn(found.responses["service_life"] > doubt.above, doubt.text)
     return outcome
 
 

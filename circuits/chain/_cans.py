@@ -15,8 +15,8 @@ from ._outcome import NEVER, Outcome, Wear, single_mass
 from ._stress import Ripple
 from ._timeline import Timeline
 
-# Assumptions: J/K for each m³ of a can's bounding box, and the Weibull shape of wear-out
-HEAT_CAPACITY, SHAPE = 1.6e6, 5.0
+HEAT_CAPACITY = 1.6e6  # J/K for each m³ of a can's bounding box; an assumption
+NOTABLE_AGEING = 0.8  # of the life as new
 AGES = np.linspace(0, 1, 9)[:, None]  # shares of the life used
 _TEMPERATURES = np.array(TEMPERATURES)
 
@@ -83,7 +83,7 @@ class WorkingBank:
             limit = np.where(share > 0, V / share, can.V_R)
             found.limit(f"the {part.name}'s lasting voltage (against its rating at its hot spot)", V, limit, "V")
         found.warn(
-            fails & ~found.overstressed & (T_hot > can.T_rated),
+            fails & ~found.overstressed & (T_hot > np.maximum(can.T_rated, can.reference[1])),
             f"The {part.name}'s hot spot is above the temperature at which its life is rated.",
         )
 
@@ -91,18 +91,52 @@ class WorkingBank:
         """Hours by the life law, for a can that stays as new."""
         return 1 / self.line.mean(self._wear_rate(self.T_hot))
 
+    def _as_doubling(self) -> tuple[Values, np.ndarray]:
+        """The kelvin that double the wear, and the rate at 0 °C from which they give the rate at the hot spot.
+
+        Arrhenius's law is met there, and followed by its chord over the first part of the heat that ageing adds.
+        """
+        can, law = self.can, (self.part.life_law, self.part.B)
+        if not can.is_fitted("activation_energy"):
+            return can.doubling(*law), self._wear_rate(0.0)
+        rate, added = self._wear_rate(self.T_hot), (self.T_hot - self.surroundings) * (can.aged(0.25)[0] - 1)
+        B = can.doubling_at(self.line.mean(rate * (self.T_hot + added)) / self.line.mean(rate), *law)
+        return B, rate * 2.0 ** (-self.T_hot / B)
+
     def aged_life(self) -> np.ndarray:
         """Hours to the maker's limits, as ESR rises and C falls."""
-        can, each = self.can, np.ones(self.line.designs)
-        at_zero = (self.line.shares * self._wear_rate(0.0)).T.ravel()
-        B, growth = each * can.doubling(self.part.life_law, self.part.B), each * can.aged(AGES)[0]
+        can, each, (B, rate) = self.can, np.ones(self.line.designs), self._as_doubling()
+        at_zero, B, growth = (self.line.shares * rate).T.ravel(), each * B, each * can.aged(AGES)[0]
         rated, T_max = each * can.rated_rise / can.R_th, each * can.T_max
         return ageing.hours_to_limits(self.watts, growth, rated, *self.network, at_zero, B, T_max) / can.rated_ageing
+
+    def _doubt_fitted(self) -> None:
+        part, can, found = self.part, self.can, self.outcome.found
+        found.warn(
+            can.is_fitted("activation_energy") and part.B is not None,
+            f"B is not used for the {part.name}, because it has an activation_energy.",
+        )
+        if can.is_fitted("voltage_exponent"):
+            found.warn(part.life_law is not None, f"The {part.name}'s voltage_exponent is used in place of life_law's.")
+            found.warn(
+                (can.voltage_exponent > 0) & (np.abs(self.V).max(axis=0) < np.minimum(can.V_R, can.reference[2]) / 2),
+                f"The {part.name}'s life is extrapolated: its direct voltage is under half of its rating and of its "
+                "test's. Below a tenth of its rating, the voltage_exponent adds no more.",
+            )
+        if can.is_fitted("tested_B10"):
+            found.warn(
+                self.aged_life() < NOTABLE_AGEING * self.life(),
+                f"The {part.name}'s tested_B10 is taken to hold its ageing. If the test had less ripple, the life is "
+                "shorter, since a rising ESR heats it: try esr_scale = 1.7, an electrolytic's at half of its life.",
+            )
 
     def report(self) -> None:
         """Its wear and failure rate. Only a bank within its ratings has them."""
         can, bank, line, outcome = self.can, self.part.bank, self.line, self.outcome
-        first_failure = wearout.weibull_through(self.aged_life().clip(1e-3, NEVER), can.failed_share, SHAPE, bank.count)
+        if can.fitted:
+            self._doubt_fitted()
+        life = self.life() if can.is_fitted("tested_B10") else self.aged_life()  # the tested cans aged too
+        first_failure = wearout.weibull_through(life.clip(1e-3, NEVER), can.failed_share, can.shape, bank.count)
         outcome.wear[self.part.name] = Wear(first_failure, bank.count * can.price)
         law = self.part.rate_law or KINDS[can.kind].rate_law
         stress = _peak_voltage(self.part, self.ripples, line) / can.V_R

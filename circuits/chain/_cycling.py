@@ -1,7 +1,7 @@
 """Power cycling: how fast the swings of their junctions wear the dies out."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from circuits import wearout
 from circuits._model.arrays import Values
 
+from ._cycling_laws import LAWS, Cycle, Law, law_of, sources_of
 from ._dies import Junction, WorkingDies
 from ._hardware import Rectifiers, Switches
 from ._kernels import cycles
@@ -16,77 +17,19 @@ from ._outcome import NEVER, Outcome, Wear
 from ._timeline import Timeline
 
 FAR_FROM_LIMITING, SECOND_OPINION = 10, 2  # times the service life: by the law itself, and by SKiM63
-SHORTEST_HEATING = 0.04  # s; AN 21-001 gives no credit for less
 
 
-class Cycle(NamedTuple):
-    """A junction's swing (K), the middle of it (°C), and its heating time (s)."""
-
-    delta_T: Values
-    T_mean: Values
-    t_on: Values
+def _part_of(junction: Junction, parts: Sequence[Switches | Rectifiers]) -> Switches | Rectifiers:
+    return next(each for each in parts if junction.die.name in (each.name, _diode_of(each)))
 
 
-class Law(NamedTuple):
-    """`cycles` takes a Cycle and a junction's chip. By then `failed_share` of such dies have failed."""
-
-    name: str
-    cycles: Callable[[Cycle, Junction, str], Values]
-    failed_share: float
-    shape: float
-    lowest: Cycle  # of its tests
-    highest: Cycle
-
-    def is_tested(self, cycle: Cycle) -> np.ndarray:
-        swing, mean, heating = (
-            (low <= x) & (x <= high) for low, x, high in zip(self.lowest, cycle, self.highest, strict=True)
-        )
-        return np.asarray(swing & mean & heating)
-
-    @property
-    def tests(self) -> str:
-        ranges = (f"{low:g} to {high:g}" for low, high in zip(self.lowest, self.highest, strict=True))
-        return "swings of {} K about {} °C, heated for {} s".format(*ranges)
-
-    @property
-    def assumption(self) -> str:
-        return (
-            f"The switches wear by {self.name}, taken as the cycles until {self.failed_share:.0%} of like dies have "
-            f"failed (Weibull shape {self.shape:g}). It was tested with {self.tests}."
-        )
-
-
-def _semikron(module: str, cycle: Cycle, junction: Junction, chip: str) -> Values:
-    return wearout.semikron(cycle.delta_T, cycle.T_mean, np.maximum(cycle.t_on, SHORTEST_HEATING), module, chip)
-
-
-def _skim63(cycle: Cycle, junction: Junction, chip: str) -> Values:
-    return wearout.scheuermann(*cycle, junction.die.is_diode)
-
-
-# The shapes are assumptions, and so are SKiM63's share and its range of swings. docs/service-life.md has the evidence.
-_MODULES = {"baseplate": "with a baseplate", "no-baseplate": "with no baseplate", "sintered": "with sintered chips"}
-LAWS = {
-    module: Law(
-        f"Semikron's power-cycling law (AN 21-001) for modules {words}", partial(_semikron, module), 0.15, 5.0,
-        Cycle(30, 32, SHORTEST_HEATING), Cycle(120, 127, 60),
-    )
-    for module, words in _MODULES.items()
-}  # fmt: skip
-LAWS["skim63"] = Law(
-    "Scheuermann's power-cycling law for SKiM63 modules", _skim63, 0.1, 3.0, Cycle(64, 32.5, 0.07), Cycle(113, 122, 63)
-)
-
-
-def _chip(junction: Junction, parts: Sequence[Switches | Rectifiers]) -> str:
+def _chip(junction: Junction, part: Switches | Rectifiers) -> str:
     """In AN 21-001's terms. Assumptions: a silicon MOSFET lasts as an IGBT does, and GaN as SiC."""
-    die = junction.die
-    part = next(each for each in parts if die.name in (each.name, _diode_of(each)))
     if isinstance(part, Rectifiers):
         return "rectifier"
     if part.device.material != "Si":
         return "sic"
-    return "diode" if die.is_diode else "igbt" if part.device.V_rated <= 1200 else "igbt-1700"
+    return "diode" if junction.die.is_diode else "igbt" if part.device.V_rated <= 1200 else "igbt-1700"
 
 
 def _diode_of(part: Switches | Rectifiers) -> str | None:
@@ -127,32 +70,47 @@ def _damage(junction: Junction, chip: str, law: Law, outcome: Outcome) -> Damage
     return Damage((fast.per_hour + slow.per_hour) / scale, (fast.tested + slow.tested) / scale)
 
 
-def wear_out(dies: WorkingDies) -> np.ndarray:
-    """Reports their wear. Returns for each design the service life above which its extrapolation matters.
+class Doubt(NamedTuple):
+    """For each design, the service life above which an extrapolation matters."""
 
-    Below its tests AN 21-001 rises far more steeply than SKiM63, so that law is asked too.
-    """
-    outcome, rates, doubts = dies.outcome, [], []
-    law, hazards = LAWS[outcome.service.cycling_law], dict[str, Values]()
+    above: np.ndarray
+    text: str
+
+
+def _groups(dies: WorkingDies) -> dict[str, str]:
+    """By each part's name, the group whose first failure it counts in. A group has one law, and so one shape."""
+    groups = {x.name: "rectifier" if isinstance(x, Rectifiers) else "switches" for x in dies.parts}
+    sources = {x.name: sources_of(x, dies.outcome.service) for x in dies.parts}
+    mixed = {
+        group for name, group in groups.items() for x in groups if groups[x] == group and sources[x] != sources[name]
+    }
+    return {
+        name: f"tested {name}" if group in mixed and any(sources[name]) else group for name, group in groups.items()
+    }
+
+
+def _first_failure(law: Law, rates: Sequence[tuple[int, Values]]) -> wearout.Weibull:
+    """Among dies, by their quantity and their damage in an hour."""
+    worst = reduce(np.maximum, (rate for _, rate in rates))
+    like_the_worst = sum(quantity * (rate / worst) ** law.shape for quantity, rate in rates)
+    return wearout.weibull_through(1 / worst, law.failed_share, law.shape, like_the_worst)
+
+
+def wear_out(dies: WorkingDies) -> list[Doubt]:
+    """Reports their wear. Below its tests AN 21-001 rises far more steeply than SKiM63, so that law is asked too."""
+    outcome, groups, doubts = dies.outcome, _groups(dies), dict[str, np.ndarray]()
+    laws = {groups[part.name]: law_of(part, outcome.service) for part in dies.parts}
+    rates: dict[str, list[tuple[int, Values]]] = {}
     for each in dies.junctions:
-        chip = _chip(each, dies.parts)
+        part = _part_of(each, dies.parts)
+        chip, law = _chip(each, part), laws[groups[part.name]]
         own, other = (_damage(each, chip, asked, outcome) for asked in (law, LAWS["skim63"]))
-        rates.append(np.maximum(own.per_hour, 1 / NEVER))
-        group = "rectifier" if chip == "rectifier" else "switches"
-        hazards[group] = hazards.get(group, 0.0) + each.die.quantity * rates[-1] ** law.shape
-        doubted = 1 / np.maximum(FAR_FROM_LIMITING * rates[-1], SECOND_OPINION * other.per_hour)
-        doubts.append(np.where(own.tested < own.per_hour / 2, doubted, np.inf))
-    outcome.found.report(life_switch=1 / np.max(rates, axis=0))
-    for group, hazard in hazards.items():
-        first_failure = wearout.weibull_through(hazard ** (-1 / law.shape), law.failed_share, law.shape)
-        outcome.wear[group] = Wear(first_failure, dies.price)
-    return np.asarray(np.min(doubts, axis=0))
-
-
-def doubt_life(doubted_above: np.ndarray, outcome: Outcome) -> None:
-    """Where an error in it could change the service life."""
-    found, law = outcome.found, LAWS[outcome.service.cycling_law]
-    found.warn(
-        found.responses["service_life"] > doubted_above,
-        f"life_switch is extrapolated: its cycles are outside the power-cycling law's tested range ({law.tests}).",
-    )
+        rate = np.maximum(own.per_hour, 1 / NEVER)
+        rates.setdefault(groups[part.name], []).append((each.die.quantity, rate))
+        doubted = 1 / np.maximum(FAR_FROM_LIMITING * rate, SECOND_OPINION * other.per_hour)
+        text = law.doubt
+        doubts[text] = np.minimum(doubts.get(text, np.inf), np.where(own.tested < own.per_hour / 2, doubted, np.inf))
+    outcome.found.report(life_switch=1 / reduce(np.maximum, (x for each in rates.values() for _, x in each)))
+    outcome.wear |= {group: Wear(_first_failure(laws[group], each), dies.price) for group, each in rates.items()}
+    outcome.cycled += rates
+    return [Doubt(above, text) for text, above in doubts.items()]

@@ -10,7 +10,7 @@ from circuits._model import Item
 from circuits._model.arrays import given_or
 from circuits.capacitors import Bank, generic_volume
 from circuits.magnetics import Choke, choke_volume
-from circuits.semiconductors import Device, generic_rectifier
+from circuits.semiconductors import Device, FittedCycling, generic_rectifier
 from circuits.thermal import Fan, Heatsink
 
 from ._wound import WoundParts
@@ -112,6 +112,7 @@ class Switches:
     role: str | None = None  # in the bill, in place of its name
     advisory: bool = False
     is_apart: bool = False  # from the module that a `module_price` is for
+    cycling: FittedCycling | None = None  # of this part alone
 
     @property
     def item(self) -> Item:
@@ -135,6 +136,7 @@ class Rectifiers:
     role: str | None = None
     device: Device | None = None
     is_bought: bool = True
+    cycling: FittedCycling | None = None
 
     @property
     def diode(self) -> Device:

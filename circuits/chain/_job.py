@@ -48,6 +48,7 @@ class Job:
         return (
             *((part.name, part.life_law, part.rate_law, part.advisory, can.kind, can.law) for part, can in cans),
             *((part.B is None, can.esr_end is None, can.C_end is None, can.notes) for part, can in cans),
+            *(can.fitted and can.fitted.given for _, can in cans),
             *(coil.name for coil in hardware.coils),
             *(
                 (x.name, x.generic, x.powder, x.advisory, x.choke.I_peak is None)
@@ -57,7 +58,7 @@ class Job:
             *hardware.semiconductors,
             *(each.aged is None for each in self.stress_at(1.0, 1.0).parts.values() if isinstance(each, Ripple)),
             cooling and (cooling.name, cooling.R_case, cooling.quantity, cooling.fan is None, cooling.spares_fan),
-            service.cycling_law,
+            (service.cycling_law, service.cycling and service.cycling.given),
             self.stress_at(1.0, 1.0).event is None,
             (hardware.module_price is None, service.quality, service.environment, service.igbt_model),
         )

@@ -35,6 +35,7 @@ class Outcome:
     temperatures: dict[str, np.ndarray] = field(default_factory=dict)
     rates: dict[str, tuple[int, np.ndarray]] = field(default_factory=dict)  # the quantity, and one's failure rate
     wear: dict[str, Wear] = field(default_factory=dict)
+    cycled: list[str] = field(default_factory=list)  # the groups in `wear` that are of dies
 
     def limit_heat(self, what: str, T: np.ndarray, T_max: Values, advisory: bool) -> None:
         if advisory:

@@ -32,6 +32,7 @@ class Design(NamedTuple):
     parts: Parts
     banks: Sequence[WorkingBank]  # those that wear out
     rework: Rework
+    cycled: Sequence[str]  # the parts that are dies
 
 
 class Assumption(NamedTuple):
@@ -41,6 +42,7 @@ class Assumption(NamedTuple):
     factors: tuple[float, float]
     vary: Callable[[Design, float], Parts]
     remedy: str
+    settled_by: str = ""  # the figure of a fitted law that takes its place
 
 
 def _blank(outcome: Outcome) -> Outcome:
@@ -62,7 +64,7 @@ def _with_can(part: Capacitors, **figures: float) -> Capacitors:
 def _true_to_rating(changed: Capacitors, part: Capacitors) -> Capacitors:
     """A can that is rated with its ripple flowing still lasts its rated hours there, whatever we assume of it."""
     can = part.bank.can
-    if not only(can.rated_rise):
+    if not only(can.rated_rise) or can.is_fitted("tested_B10"):
         return changed
     T_amb = only(can.T_rated - can.rated_rise)
     before = _at_rating(part, T_amb)
@@ -102,8 +104,8 @@ def _voltage(design: Design, factor: float) -> Parts:
     """The credit, which multiplies the life, is raised to this power."""
     parts = {}
     for bank in design.banks:
-        law = bank.part.life_law, bank.part.B
-        wear, at_rating = (bank.line.mean(1 / bank.can.life_at(bank.T_hot, V, *law)) for V in (bank.V, bank.can.V_R))
+        law, V_0 = (bank.part.life_law, bank.part.B), bank.can.reference[2]
+        wear, at_rating = (bank.line.mean(1 / bank.can.life_at(bank.T_hot, V, *law)) for V in (bank.V, V_0))
         parts[bank.part.name] = _longer(design.parts[bank.part.name], only(at_rating / wear) ** (factor - 1))
     return parts
 
@@ -118,8 +120,8 @@ def _population(design: Design, share: float = 1.0, shape: float = 1.0) -> Parts
     return parts
 
 
-def _scaling(*names: str) -> Callable[[Design, float], Parts]:
-    return lambda design, factor: {name: _longer(design.parts[name], factor) for name in names if name in design.parts}
+def _scaled(design: Design, factor: float, names: Sequence[str]) -> Parts:
+    return {name: _longer(design.parts[name], factor) for name in names if name in design.parts}
 
 
 # Each pair of factors is itself an assumption. docs/service-life.md gives the reasons.
@@ -130,27 +132,29 @@ ASSUMPTIONS = (
     ),
     Assumption(
         "how many kelvin double a can's life", (0.8, 1.2), _doubling,
-        "Ask the can's maker for its life at your hot spot, and set B to match",
+        "Ask the can's maker for its life at your hot spot, and set B to match", "activation_energy",
     ),
     Assumption(
         "the credit for running a can below its rated voltage", (0.5, 1.25), _voltage,
         "Ask the can's maker for its life at your voltage, and give its voltage_exponent in a catalogue",
+        "voltage_exponent",
     ),
     Assumption(
         "the share of cans that have failed by their rated hours", (1 / 3, 3.0),
         lambda design, factor: _population(design, share=factor),
-        "Ask the can's maker for that share, and give it as failed_share in a catalogue",
+        "Ask the can's maker for that share, and give it as failed_share in a catalogue", "tested_B10",
     ),
     Assumption(
         "how widely the cans' lives scatter", (0.6, 1.6), lambda design, factor: _population(design, shape=factor),
-        "Ask the can's maker for its Weibull shape. Fewer and larger cans depend on it less",
+        "Ask the can's maker for its weibull_shape. Fewer and larger cans depend on it less", "weibull_shape",
     ),
     Assumption(
-        "the scale of the power-cycling law", (1 / 3, 3.0), _scaling("switches", "rectifier"),
+        "the scale of the power-cycling law", (1 / 3, 3.0),
+        lambda design, factor: _scaled(design, factor, design.cycled),
         "Set cycling_scale from your module's own power-cycling curve",
     ),
     Assumption(
-        "the fan's life", (0.6, 1.5), _scaling("fan"),
+        "the fan's life", (0.6, 1.5), lambda design, factor: _scaled(design, factor, ["fan"]),
         "Set fan_L10 and fan_T_rated to the maker's figures nearest your air, or plan to replace the fan",
     ),
 )  # fmt: skip
@@ -161,6 +165,7 @@ def _B10(*parts: Weibull) -> float:
 
 
 def _ends(design: Design, assumption: Assumption) -> Iterator[Parts | Infeasible]:
+    design = design._replace(banks=[bank for bank in design.banks if not bank.can.is_fitted(assumption.settled_by)])
     for factor in assumption.factors:
         try:
             yield assumption.vary(design, factor)
@@ -181,7 +186,7 @@ def life_range(banks: Sequence[WorkingBank], rework: Rework, outcome: Outcome) -
     """Of one design that is within its ratings."""
     parts, cap = {name: each.first_failure for name, each in outcome.wear.items()}, only(outcome.service.life_cap)
     wearing = [bank for bank in banks if bank.part.name in parts and _B10(parts[bank.part.name]) < NEVER / 100]
-    design, ours = Design(parts, wearing, rework), _B10(*parts.values())
+    design, ours = Design(parts, wearing, rework, outcome.cycled), _B10(*parts.values())
     varied, ranked = [], []
     with np.errstate(all="ignore"):
         for assumption in ASSUMPTIONS:

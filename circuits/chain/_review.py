@@ -7,9 +7,10 @@ import numpy as np
 from circuits._model import Band, Review
 from circuits._model.arrays import only
 from circuits._model.quantity import format_quantity
-from circuits.capacitors import FREQUENCIES
+from circuits.capacitors import FREQUENCIES, Capacitor
 
-from . import _air, _cans, _cycling, _dies, _resistors, _surges
+from . import _air, _dies, _resistors, _surges
+from ._cycling_laws import law_of
 from ._hardware import Capacitors, Hardware
 from ._outcome import Outcome
 from ._stress import Ripple, Stress, stresses_on
@@ -42,29 +43,39 @@ def _losses(hardware: Hardware, junctions: Sequence[_dies.Junction], outcome: Ou
     return dict(sorted(losses.items(), key=lambda each: -each[1]))
 
 
+def _life_law(part: Capacitors, can: Capacitor) -> str:
+    (life, T_0, V_0), (esr, C), failed = map(only, can.reference), map(only, can.aged(1.0)), only(can.failed_share)
+    voltage = f"{V_0:g} V" if can.is_fitted("tested_V") else "its rated voltage"
+    if can.fitted and can.fitted.activation_energy is not None:
+        heat = f"follows Arrhenius's law with {only(can.fitted.activation_energy):g} eV"
+    else:
+        heat = f"twice that for each {only(can.doubling(part.life_law, part.B)):g} K less"
+    power = f" Its life goes as V^−{only(can.voltage_exponent):g}." if can.is_fitted("voltage_exponent") else ""
+    end = (
+        "failed as in its test"
+        if can.is_fitted("tested_B10")
+        else f"reached {esr:g} times their ESR and {C:.0%} of their C"
+    )
+    return (
+        f"The {part.name} lasts {life:,.0f} h at a hot spot of {T_0:.0f} °C and {voltage}, and {heat}. "
+        f"By then {failed:.0%} have {end} (Weibull shape {only(can.shape):g}).{power}"
+    )
+
+
 def _assumptions(hardware: Hardware, outcome: Outcome) -> Iterator[str]:
     service = outcome.service
     air = f"in air at {only(service.T_amb + service.T_offset):g} °C"
     yield f"It works day and night, {f'through the profile {service.profile.name}' if service.profile else air}."
     for part in hardware.capacitors:
         can = part.bank.can.in_air(service.air_speed)
-        esr, C = map(only, can.aged(1.0))
-        life, T_rated, failed, R_th = map(only, (can.life, can.T_rated, can.failed_share, can.R_th))
-        B = only(can.doubling(part.life_law, part.B))
-        yield (
-            f"The {part.name} lasts {life:,.0f} h at a hot spot of {T_rated:.0f} °C and its rated voltage, and "
-            f"twice that for each {B:g} K less. By then {failed:.0%} have "
-            f"reached {esr:g} times their ESR and {C:.0%} of their C (Weibull shape {_cans.SHAPE:g}). "
-            f"A can sheds its heat through {R_th:.3g} K/W."
-        )
+        yield f"{_life_law(part, can)} A can sheds its heat through {only(can.R_th):.3g} K/W."
         if (rated := only(can.I_rated)) < np.inf:
             yield (
                 f"The {part.name}'s ripple current is given for one can, as the current at "
                 f"{format_quantity(only(can.f_rated), 'Hz')} that heats it as much. Its limit is for cool air: "
                 f"{only(can.ripple_limit) / rated:.2g} times the {rated:.3g} A that it is rated for there."
             )
-    if hardware.semiconductors:
-        yield _cycling.LAWS[service.cycling_law].assumption
+    yield from dict.fromkeys(law_of(part, service).assumption for part in hardware.semiconductors)
     devices = [part.device for part in hardware.semiconductors if part.device]
     yield from dict.fromkeys(each.package.remark for each in devices if each.package and each.package.remark)
     yield from _air.assumptions(hardware)

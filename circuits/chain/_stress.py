@@ -8,6 +8,7 @@ import numpy as np
 
 from circuits._model.arrays import Values
 from circuits.mission import Profile
+from circuits.semiconductors import FittedCycling
 
 from ._event import Surges
 
@@ -147,6 +148,7 @@ class Service:
     rate_laws: Mapping[str, RateLaw] | None = None
     cycling_law: str = "baseplate"
     air_speed: float = 0.0
+    cycling: FittedCycling | None = field(default=None, kw_only=True)  # of the switches, and the diodes across them
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from ._charges import Charges as Charges
 from ._datasheet import DeviceSheet as DeviceSheet
 from ._device import Device, Die, linear_device, sinusoidal_duty
 from ._device import along as along
+from ._fitted import FittedCycling as FittedCycling
 from ._generic import MODULE_CURRENTS as MODULE_CURRENTS
 from ._generic import generic_igbt
 from ._generic import generic_mosfet as generic_mosfet

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from circuits.thermal import Foster, HeatSource
 
 from ._charges import SLOWEST_FAST, Charges
+from ._fitted import FittedCycling
 from ._packages import Package
 
 ANGLES = (np.arange(120) + 0.5) * (2 * np.pi / 120)  # samples of one cycle, for averaged converters
@@ -64,6 +65,7 @@ class Device:
     package: Package | None = None  # a file and a generic module have none
     rectifier: "Device | None" = None  # one diode of the three-phase bridge that its package also holds
     I_FSM: float | None = field(default=None, kw_only=True)  # its diode's surge current, in a half sine of 10 ms
+    cycling: FittedCycling | None = field(default=None, kw_only=True)  # its own power-cycling law
 
     @property
     def is_slow(self) -> bool:

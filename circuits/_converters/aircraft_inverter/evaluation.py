@@ -13,7 +13,7 @@ from circuits._converters.common.papers import papers_can, sweep, switch_laws
 from circuits._model import Findings, Infeasible, Model, Panel
 from circuits._model.model import Settings
 from circuits._sizing import declarations as shared
-from circuits._sizing.banks import generic_bank, label_of, priced
+from circuits._sizing.banks import as_tested, generic_bank, label_of, priced
 from circuits._sizing.chokes import generic_choke
 from circuits._sizing.cooling import cooling_of
 from circuits._sizing.declarations import pinned
@@ -63,7 +63,7 @@ def _bank(p: Aircraft) -> Bank:
 
 
 def _hardware(p: Aircraft) -> chain.Hardware:
-    package, bank = PACKAGES[p.packaging], _bank(p)
+    package, bank = PACKAGES[p.packaging], as_tested(_bank(p), p)
     device = p.device or papers_igbt(1200, p.I_rated, (28 * package.R_jc / p.I_rated, 55 * package.R_jc / p.I_rated))
     price = device_price(device, p.prices, p.cost_switch, package.price)
     choke = generic_choke(p.L, pinned(p.R_choke), pinned(p.I_choke_peak), pinned(p.I_choke), p.cost_choke)

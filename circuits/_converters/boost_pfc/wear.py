@@ -23,6 +23,9 @@ def _capacitor_law(p: Boost, can: Capacitor, V: float) -> dict[str, float]:
 
 
 def _capacitor_wear(p: Boost, report: chain.Report, bank: Bank) -> tuple[float, wearout.Weibull]:
+    if (can := bank.can).fitted:  # its spread is the Weibull shape's, and needs no Monte Carlo
+        rate = report.mean(1 / can.life_at(report.temperatures["capacitor"], p.V_out / bank.series, p.life_law, p.B))
+        return shared.HOURS_PER_YEAR * rate, wearout.weibull_through(1 / rate, can.failed_share, can.shape)
     law, B = _capacitor_law(p, bank.can, p.V_out / bank.series), bank.can.doubling(p.life_law, p.B)
     life = partial(wearout.life_ten_kelvin, B=B)
     rate = report.mean(1 / life(report.temperatures["capacitor"], **law))
@@ -71,6 +74,11 @@ def _unreliability_chart(p: Boost, parts: dict[str, list[wearout.Weibull]], B10:
 
 def report_wear(p: Boost, t: Topology, report: chain.Report, bank: Bank, found: Findings) -> None:
     damage, lives = _wear(p, report, bank)
+    found.warn(
+        p.cycling_B10 is not None or bool(p.device and p.device.cycling),
+        "The tested power-cycling law gives life_switch and service_life. The paper's life, B10 and B1 keep "
+        "cycling_alpha and cycling_m.",
+    )
     quantities = dict(zip(PARTS, (t.cells, t.cells, t.rectifiers, bank.count), strict=True))
     parts = {name: [life] * quantities[name] for name, life in lives.items()}
     system = [life for each in parts.values() for life in each]

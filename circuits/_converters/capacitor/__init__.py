@@ -9,7 +9,7 @@ from circuits._model.parameters import choice, count, declare, declared, number
 from circuits._sizing import declarations as shared
 from circuits._sizing.banks import bank_of, label_of
 from circuits._sizing.service import fixed_speed, service_of
-from circuits.capacitors import FAMILIES, KINDS, LIFE_LAWS, Bank, Capacitor
+from circuits.capacitors import FAMILIES, KINDS, LIFE_LAWS, Bank, Capacitor, FittedLife
 from circuits.current import Current
 from circuits.mission import Profile
 
@@ -23,7 +23,7 @@ def _as_converters_have(name: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Alone:
+class Alone(FittedLife):
     capacitor: str | Capacitor = choice(
         "electrolytic", FAMILIES, "A generic family, or a part, which sets C and V_R", record=Capacitor
     )

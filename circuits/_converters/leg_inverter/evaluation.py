@@ -12,7 +12,7 @@ from circuits._converters.common.papers import sweep
 from circuits._converters.common.solved import Solved
 from circuits._model import Findings, Infeasible, Model, Panel
 from circuits._sizing import declarations as shared
-from circuits._sizing.banks import label_of, priced
+from circuits._sizing.banks import as_tested, label_of, priced
 from circuits._sizing.cooling import cooling_of
 from circuits._sizing.devices import device_price
 from circuits._sizing.service import fixed_speed, service_of
@@ -44,7 +44,7 @@ def _capacitors(p: Legs) -> tuple[chain.Capacitors, ...]:
     film = generic_film(p.C_f, math.sqrt(2) * p.V_R_f)
     film = replace(film, price=cost.film(p.C_f, p.V_R_f)) if p.prices == "paper" else film
     return (
-        chain.Capacitors("link capacitor", link, label=label_of(link), advisory=True),
+        chain.Capacitors("link capacitor", as_tested(link, p), label=label_of(link), advisory=True),
         chain.Capacitors("filter capacitor", Bank(film, 1, 3), advisory=True),
     )
 

@@ -9,7 +9,7 @@ from circuits import chain, handbook, thermal
 from circuits._converters.common.papers import papers_can, switch_laws
 from circuits._converters.common.solved import Solved
 from circuits._model import Findings, Infeasible
-from circuits._sizing.banks import label_of, priced
+from circuits._sizing.banks import as_tested, label_of, priced
 from circuits._sizing.chokes import generic_choke
 from circuits._sizing.cooling import cooling_of
 from circuits._sizing.declarations import pinned
@@ -47,6 +47,7 @@ def _sink(p: Wind) -> thermal.Heatsink | float:
 def _capacitor(p: Wind, name: str, C: float, V_R: float, esr_scale: float, price: float | None) -> chain.Capacitors:
     can = papers_can(C, V_R, p.T_rated, esr_scale)
     bank = Bank(priced(can, p.prices, price))
+    bank = as_tested(bank, p) if name == "link capacitor" else bank
     return chain.Capacitors(name, bank, label=label_of(bank), advisory=True)
 
 

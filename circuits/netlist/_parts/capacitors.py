@@ -16,7 +16,7 @@ from circuits._sizing.families import next_up
 from circuits._spice import Element
 from circuits._stress.capacitors import spectrum_of
 from circuits._surge import BRIEF_SURGE, MOST_REVERSAL, surge_factor
-from circuits.capacitors import FAMILIES, FREQUENCIES, KINDS, LIFE_LAWS, Bank, Capacitor
+from circuits.capacitors import FAMILIES, FREQUENCIES, KINDS, LIFE_LAWS, Bank, Capacitor, FittedLife
 from circuits.chain._event import Overvoltage
 
 from .pins import Pins, left_open
@@ -50,7 +50,7 @@ SMALL_FILM = 50e-6  # F; the paper's price curve is for large cans, and below th
 
 
 @dataclass(frozen=True)
-class OnCapacitor:
+class OnCapacitor(FittedLife):
     capacitor: str | Capacitor | None = choice(
         None, FAMILIES, "A generic family, or a part, which sets C and V_R", record=Capacitor
     )

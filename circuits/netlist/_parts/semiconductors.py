@@ -22,6 +22,7 @@ from circuits.devices._fitting import fitted
 from circuits.semiconductors import (
     MODULE_CURRENTS,
     Device,
+    FittedCycling,
     generic_igbt,
     generic_mosfet,
     generic_rectifier,
@@ -51,7 +52,7 @@ BOARD = chain.Cooling(Heatsink("none", 1.0, 0.0), quantity=0, name="board")  # i
 
 
 @dataclass(frozen=True)
-class OnSemiconductor:
+class OnSemiconductor(FittedCycling):
     device: str | Device | None = declare(
         "A family, a part or a file; unset, by voltage and frequency", None, choices=tuple(FAMILIES), record=Device
     )
@@ -129,10 +130,13 @@ def semiconductor_at(position: Position, keys: OnSemiconductor, prices: str) -> 
     element, is_switch, device = position.main.name, position.is_switch, _device(keys)
     name, price = f"{'switch' if is_switch else 'diode'} {element}", device_price(device, prices, keys.cost_switch)
     case = chain.Case(name, 0.0, BOARD) if device.package and device.package.on_board and keys.R_cs is None else None
+    cycling = FittedCycling.among(keys)
     if device.is_slow and not is_switch:
         real = device if isinstance(keys.device, Device) else None
-        return chain.Rectifiers(name, device.V_rated, device.I_rated, 1, price, case, device=real)
-    return chain.Switches(name, device, 1, price, f"diode across {element}", "both" if is_switch else "diode", case)
+        return chain.Rectifiers(name, device.V_rated, device.I_rated, 1, price, case, device=real, cycling=cycling)
+    return chain.Switches(
+        name, device, 1, price, f"diode across {element}", "both" if is_switch else "diode", case, cycling=cycling
+    )
 
 
 def packaged(parts: Sequence[Semiconductor]) -> tuple[Semiconductor, ...]:

@@ -5,7 +5,16 @@ import re
 
 import pandas as pd
 
-from circuits.capacitors import KINDS, LIFE_LAWS, Capacitor, can_resistance, esr_table, generic_volume, half_voltage
+from circuits.capacitors import (
+    KINDS,
+    LIFE_LAWS,
+    Capacitor,
+    FittedLife,
+    can_resistance,
+    esr_table,
+    generic_volume,
+    half_voltage,
+)
 from circuits.datasheet import MOST_SURGE
 from doe.text import fold, is_blank, resolve, split_unit
 from studies._files.cells import unit_scale
@@ -14,6 +23,7 @@ from studies._files.tables import key
 from studies._files.text import about
 
 from .datasheets import USUAL_FREQUENCY, Row, role_of
+from .fitted import columns_of, fitted_in
 from .listing import decimal_mark, listed
 from .rows import COLUMNS, SIDES, Entry, parts_of, parts_table
 from .technologies import chip_size, dielectric_of, kind_of
@@ -63,6 +73,7 @@ def _capacitor(name: str, rows: list[Entry]) -> Capacitor:
         kind = kind_of(words)
         law = row.word(("lifelaw", "law"), "ten-kelvin")
         law = "ten-kelvin" if key(law) in ("10k", "10") else resolve("life law", law, LIFE_LAWS)
+        fitted = fitted_in(FittedLife, row.cells, row.units)
     sized = row.get("R_th", None) is None and row.get("diameter", None)
     T_rated, C, V_R = row.get("T_rated"), row.get("C"), row.get("V_R")
     volume = row.box("diameter d", "diameter d", "height h length") or row.box(*SIDES)
@@ -95,7 +106,7 @@ def _capacitor(name: str, rows: list[Entry]) -> Capacitor:
         B=row.get("doubling", 0.0),
         V_half=V_half,
         V_surge=V_surge,
-    )
+    ).with_fitted(fitted)
 
 
 def _is_dry(words: str) -> bool:
@@ -124,9 +135,11 @@ def _is_as_sold(table: pd.DataFrame, part: str) -> pd.Series:
 
 def _as_sold(table: pd.DataFrame, part: str, source: str, delimiter: str | None) -> dict[str, Capacitor]:
     mark, units = decimal_mark(table, delimiter), table.attrs["units"]
+    of_law = columns_of(FittedLife, table.columns)
 
     def read(name: str, cells: dict[str, str], label: str) -> Capacitor:
-        return Row(cells, units, mark).datasheet(name).capacitor()
+        can = Row(cells, units, mark).datasheet(name).capacitor()
+        return can.with_fitted(fitted_in(FittedLife, {x: cells[x] for x in of_law}, units, mark))
 
     return listed(table, part, source, read, lambda *both: min(both, key=lambda each: each.price))
 

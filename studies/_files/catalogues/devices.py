@@ -2,11 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 
-from circuits.semiconductors import Device, DeviceSheet
+from circuits.semiconductors import Device, DeviceSheet, FittedCycling
 from studies._files.grid import Grid
 
 from .device_cells import Cells
+from .fitted import columns_of, fitted_in
 from .listing import decimal_mark, listed
 from .rows import parts_table
 
@@ -127,9 +129,15 @@ def _sheet(name: str, row: Cells) -> DeviceSheet:
 def read_devices(grids: list[Grid], source: str) -> dict[str, Device]:
     table, part = parts_table(grids, source, as_written=True)
     mark, units = decimal_mark(table, grids[0].delimiter), table.attrs["units"]
+    of_law = columns_of(FittedCycling, table.columns)
 
-    def read(name: str, cells: dict[str, str], label: str) -> DeviceSheet:
-        return _sheet(name, Cells(cells, units, mark))
+    def read(name: str, cells: dict[str, str], label: str) -> tuple[DeviceSheet, FittedCycling | None]:
+        printed = {column: cell for column, cell in cells.items() if column not in of_law}
+        return _sheet(name, Cells(printed, units, mark)), fitted_in(
+            FittedCycling, {x: cells[x] for x in of_law}, units, mark
+        )
 
-    sheets = listed(table, part, source, read, lambda *both: min(both, key=lambda each: each.price or math.inf))
-    return {name: sheet.device() for name, sheet in sheets.items()}
+    sheets = listed(table, part, source, read, lambda *both: min(both, key=lambda each: each[0].price or math.inf))
+    return {
+        name: replace(sheet.device(), cycling=law) if law else sheet.device() for name, (sheet, law) in sheets.items()
+    }
