@@ -1,0 +1,1 @@
+"""Life tests: from times to failure, or readings that drift, to a life distribution and its stress law."""
