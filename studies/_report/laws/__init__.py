@@ -39,6 +39,7 @@ _ADVICE = {
         'In a netlist these hold for every switch; write "S1.cycling_B10" and so on for one.',
     ),
 }
+_CAP = "service_life stops at life_cap, which is 15 years unless you set it."
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,7 @@ def law_lines(fit: "LifeFit", told: str = "") -> LawLines:
 
     `told` settles that, as the command's --law does. It lists "capacitor" or "switch", and any of temperature, voltage,
     swing and heating with its column or with the value that it had throughout: "switch, swing=range, heating=2 s".
-    dies=6 says that six switches were cycled in each unit.
+    rated=450 refers a law of voltage to the cans' rating, and dies=6 says that six switches were cycled in each unit.
     """
     test = conditions_of(fit, told)
     notes, (life, shape) = list(test.notes), _LIFE[test.part]
@@ -149,7 +150,7 @@ def law_lines(fit: "LifeFit", told: str = "") -> LawLines:
     )
     values = {name: _checked(name, value) for name, value in values.items()}
     notes.append(f"The fit's bounds on {life} are {low:,.0f} and {high:,.0f}. They widen away from the test.")
-    return LawLines(test.part, values, missing, [*notes, *_ADVICE[test.part]])
+    return LawLines(test.part, values, missing, [*notes, *_ADVICE[test.part], _CAP])
 
 
 def law_section(fit: "LifeFit", told: str) -> tuple[str, dict[str, Any]]:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from doe import LifeFit
 
 ROLES = {"capacitor": ("temperature", "voltage"), "switch": ("swing", "temperature", "heating")}
-_UNITS = {"temperature": "°C", "voltage": "V", "swing": "K", "heating": "s", "dies": ""}
+_UNITS = {"temperature": "°C", "voltage": "V", "swing": "K", "heating": "s", "rated": "V", "dies": ""}
+_OF_THE_UNIT = {"capacitor": "rated", "switch": "dies"}  # no stress, but a figure of what was tested
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1, "kh": 1e3, "days": 24, "weeks": 168, "months": 730, "years": 8760}
 _CYCLES = {"cycles": 1, "kcycles": 1e3}
 _DEGREES = {"°C": (1, 0), "K": (1, -273.15), "°F": (5 / 9, -160 / 9)}  # °C = size · value + offset
@@ -86,7 +87,7 @@ def _told(text: str, fit: "LifeFit") -> tuple[str | None, dict[str, str], dict[s
 def _columns(fit: "LifeFit", told: Mapping[str, str]) -> dict[str, str]:
     """Each role's column."""
     for role, column in told.items():
-        if role == "dies" or (role == "temperature") != (column == fit.arrhenius):
+        if role in _OF_THE_UNIT.values() or (role == "temperature") != (column == fit.arrhenius):
             raise ValueError(
                 f"{column} cannot be the {role}: the temperature is --arrhenius's, and the rest --power's."
             )
@@ -106,7 +107,7 @@ def _part(unit: str, roles: set[str], time: str) -> str:
         return "capacitor"
     if roles & {"swing", "heating", "dies"} or (unit in _CYCLES and "voltage" not in roles):
         return "switch"
-    if "voltage" in roles:
+    if roles & {"voltage", "rated"}:
         return "capacitor"
     raise ValueError(
         f"{time} could be a capacitor's hours or a switch's power cycles. Say which: --law capacitor or --law switch."
@@ -169,7 +170,7 @@ def conditions_of(fit: "LifeFit", text: str) -> Conditions:
     named, told, constants = _told(text, fit)
     columns, notes = _columns(fit, told), list[str]()
     part = named or _part(fit.units.get(fit.time, ""), {*columns, *constants}, fit.time)
-    if foreign := sorted({*told, *constants} - {*ROLES[part], *["dies"] * (part == "switch")}):
+    if foreign := sorted({*told, *constants} - {*ROLES[part], _OF_THE_UNIT[part]}):
         raise ValueError(f"a {part}'s law has no {foreign[0]}. It takes {', '.join(ROLES[part])}.")
     columns, dies = {role: x for role, x in columns.items() if role in ROLES[part]}, constants.pop("dies", 1.0)
     if both := sorted(columns.keys() & constants.keys()):
@@ -184,4 +185,11 @@ def conditions_of(fit: "LifeFit", text: str) -> Conditions:
     for role, column in columns.items():
         at[column], reference = _reference(fit, role, column, notes)
         constants |= {} if reference is None else {role: reference}
+    if (rated := constants.pop("rated", None)) is not None and "voltage" in columns and "voltage" in constants:
+        at[columns["voltage"]] *= rated / constants.pop("voltage")
+        notes.append(
+            f"tested_B10 holds at the rated {rated:g} V. A can of another rating is taken to last as long at its own."
+        )
+    elif "voltage" in columns and "voltage" in constants:
+        notes.append("These hold for cans of the tested rating. To let a study vary V_R, give that: --law rated=450.")
     return Conditions(part, columns, constants, at, time_scale, dies, notes)

@@ -126,10 +126,12 @@ def test_a_columns_unit_does_not_change_the_lines(old, new, scale, offset):
     assert law_lines(fit).values == pytest.approx(law_lines(can_fit()).values, rel=1e-4)
 
 
-@pytest.mark.parametrize(("name", "rated"), [("V/V_R", 1), ("voltage [%]", 100)])
-def test_a_share_of_the_rated_voltage_holds_for_any_rating(name, rated):
+@pytest.mark.parametrize(
+    ("name", "rated", "told"), [("V/V_R", 1, ""), ("voltage [%]", 100, ""), ("U [kV]", 0.45, "rated=450")]
+)
+def test_a_share_of_the_rated_voltage_holds_for_any_rating(name, rated, told):
     fit = can_fit(CANS.assign(**{name: CANS.V / 450 * rated}), power=name)
-    run = simulate("capacitor", V_R=250, V=200, current=0, T_amb=90, **pasted(law_lines(fit)))
+    run = simulate("capacitor", V_R=250, V=200, current=0, T_amb=90, **pasted(law_lines(fit, told)))
     assert run.responses["service_life"] == pytest.approx(can_fit().quantile(0.1, {"T": 90, "V": 360})[0], rel=1e-3)
 
 
