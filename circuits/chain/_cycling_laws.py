@@ -129,7 +129,7 @@ def _fitted_law(law: Law, fitted: FittedCycling) -> Law:
 def sources_of(part: Switches | Rectifiers, service: Service) -> tuple[FittedCycling | None, ...]:
     """What is fitted for a part: in its catalogue, for all switches, and for it alone. A later one wins."""
     is_switch = isinstance(part, Switches) and part.dies != "diode"
-    return part.device and part.device.cycling, service.cycling if is_switch else None, part.cycling
+    return part.device.cycling if part.device else None, service.cycling if is_switch else None, part.cycling
 
 
 def law_of(part: Switches | Rectifiers, service: Service) -> Law:

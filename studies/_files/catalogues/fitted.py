@@ -9,7 +9,7 @@ import pandas as pd
 from circuits.capacitors import FittedLife
 from circuits.parameters import Parameter
 from circuits.semiconductors import FittedCycling
-from doe.text import is_blank
+from doe.text import fold, is_blank
 from studies._files.grid import Cell
 from studies._files.tables import key
 
@@ -28,11 +28,12 @@ def columns_of(law: type[F], headers: Iterable[str]) -> list[str]:
 
 def _figure(parameter: Parameter, cell: Cell, unit: str, mark: str) -> float:
     if isinstance(cell, str):
-        if not (found := _WRITTEN.fullmatch(" ".join(cell[:100].replace("−", "-").split()))):
+        if not (found := _WRITTEN.fullmatch(" ".join(fold(cell[:100]).replace("−", "-").split()))):
             raise ValueError(f"{parameter.name} = {cell[:60]!r} is not a number.")
         cell, unit = number_in(found[1], mark), found[2] or unit
-    unit = "" if unit.lower() in _NO_UNIT else _SPELLINGS.get(unit.lower(), unit) if parameter.unit else unit
-    return parameter.check(f"{cell!r} {unit}")  # type: ignore[no-any-return]
+    unit = _SPELLINGS.get(fold(unit).replace(" ", ""), unit) if parameter.unit else unit
+    unit = "" if fold(unit) in _NO_UNIT else unit
+    return parameter.check(f"{cell!r} {unit}")
 
 
 def fitted_in(law: type[F], cells: Mapping[str, Cell], units: Mapping[str, str], mark: str = ".") -> F | None:

@@ -95,7 +95,7 @@ def _columns(fit: "LifeFit", told: Mapping[str, str]) -> dict[str, str]:
         raise ValueError("--law names one column for two things.")
     found = {"temperature": fit.arrhenius} if fit.arrhenius else {}
     for name in (name for name in fit.exponents if name not in told.values()):
-        if (role := _role(name, fit.units.get(name, ""))) and role not in told:
+        if (role := _role(name, fit.units.get(name, "")) or "") and role not in told:
             if role in found:
                 raise ValueError(f"{found[role]} and {name} could each be the {role}. Say which: --law {role}={name}.")
             found[role] = name
