@@ -21,9 +21,11 @@ class FittedLife(Fitted):
     voltage_exponent: float | None = number(None, "", 0, 20, "A can's life goes as V to minus this; unset, its own law")
     weibull_shape: float | None = number(None, "", 0.2, 100, "Of the cans' lives; unset, 5")
 
-    def check(self) -> None:
-        """Raises ValueError for figures that make no law."""
+    @property
+    def fault(self) -> str:
+        """Why its figures make no law; empty if they do."""
         if self.tested_B10 is not None and self.tested_T is None:
-            raise ValueError("tested_B10 needs tested_T: give the can's hot spot in the test, in °C.")
+            return "tested_B10 needs tested_T: give the can's hot spot in the test, in °C"
         if self.tested_B10 is None and (idle := [name for name in ("tested_T", "tested_V") if name in self.given]):
-            raise ValueError(f"{idle[0]} says where tested_B10 holds: give that too, in hours.")
+            return f"{idle[0]} says where tested_B10 holds: give that too, in hours"
+        return ""

@@ -64,7 +64,6 @@ class Capacitor:
         """The same can, whose life follows those of these figures that are given."""
         if not (fitted := FittedLife.among(self.fitted, figures)):
             return self
-        fitted.check()
         exponent = self.voltage_exponent if fitted.voltage_exponent is None else fitted.voltage_exponent
         can = replace(self, fitted=fitted, voltage_exponent=exponent)
         if fitted.tested_B10 is None:

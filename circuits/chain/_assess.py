@@ -12,6 +12,7 @@ from circuits._model.batch import Batch
 
 from . import _air, _cans, _charts, _coils, _cycling, _resistors, _surges
 from ._cans import WorkingBank
+from ._cycling_laws import fitted_for
 from ._dies import WorkingDies
 from ._hardware import Capacitors, Hardware
 from ._outcome import Outcome
@@ -122,9 +123,17 @@ def _service_life(outcome: Outcome) -> None:
         whole.charts["wear-out"] = partial(_charts.wear_chart, parts, only(B10), only(life_cap))
 
 
+def _check_laws(hardware: Hardware, service: Service, found: Batch) -> None:
+    of_cans = (part.bank.can.fitted for part in hardware.capacitors)
+    of_dies = (fitted_for(part, service) for part in hardware.semiconductors)
+    if faults := [law.fault for law in (*of_cans, *of_dies) if law and law.fault]:
+        found.refuse(True, lambda: faults[0])
+
+
 def follow(hardware: Hardware, stress_at: Callable[..., Stress], service: Service, found: Batch) -> Outcome:
     """For designs that have their cost. One that is beyond a rating ends once it has its temperatures."""
     outcome, stresses = Outcome(timeline_of(service, found.size), service, found), []
+    _check_laws(hardware, service, found)
     for point in outcome.line.points:
         if not found.live.any():
             return outcome

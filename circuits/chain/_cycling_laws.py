@@ -113,7 +113,6 @@ def _fitted_cycles(
 
 
 def _fitted_law(law: Law, fitted: FittedCycling) -> Law:
-    fitted.check()
     shape = law.shape if fitted.cycling_shape is None else fitted.cycling_shape
     if fitted.cycling_B10 is None:
         return law._replace(shape=shape)
@@ -132,6 +131,10 @@ def sources_of(part: Switches | Rectifiers, service: Service) -> tuple[FittedCyc
     return part.device.cycling if part.device else None, service.cycling if is_switch else None, part.cycling
 
 
+def fitted_for(part: Switches | Rectifiers, service: Service) -> FittedCycling | None:
+    return FittedCycling.among(*sources_of(part, service))
+
+
 def law_of(part: Switches | Rectifiers, service: Service) -> Law:
-    law, fitted = LAWS[service.cycling_law], FittedCycling.among(*sources_of(part, service))
+    law, fitted = LAWS[service.cycling_law], fitted_for(part, service)
     return _fitted_law(law, fitted) if fitted else law

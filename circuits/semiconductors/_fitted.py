@@ -30,10 +30,12 @@ class FittedCycling(Fitted):
     cycling_activation_energy: float | None = number(None, "eV", 0, 2, "Of the cycles; unset, cycling_law's")
     cycling_shape: float | None = number(None, "", 0.2, 100, "Weibull shape of the cycles; unset, cycling_law's")
 
-    def check(self) -> None:
-        """Raises ValueError for figures that make no law."""
+    @property
+    def fault(self) -> str:
+        """Why its figures make no law; empty if they do."""
         if self.cycling_B10 is None:
             if idle := [name for name in self.given if name != "cycling_shape"]:
-                raise ValueError(f"{idle[0]} belongs to a tested law: give cycling_B10 too, in cycles.")
+                return f"{idle[0]} belongs to a tested law: give cycling_B10 too, in cycles"
         elif lacking := [name for name in _REFERENCE if name not in self.given]:
-            raise ValueError(f"cycling_B10 needs the cycle at which it holds: give {' and '.join(lacking)}.")
+            return f"cycling_B10 needs the cycle at which it holds: give {' and '.join(lacking)}"
+        return ""

@@ -49,5 +49,6 @@ def fitted_in(law: type[F], cells: Mapping[str, Cell], units: Mapping[str, str],
         return None
     parameters = {column: _COLUMNS[law][key(column)] for column in given}
     found = law(**{x.name: _figure(x, given[column], units.get(column, ""), mark) for column, x in parameters.items()})  # type: ignore[arg-type]
-    found.check()
+    if found.fault:
+        raise ValueError(f"{found.fault}.")
     return found

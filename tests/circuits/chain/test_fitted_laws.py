@@ -151,8 +151,9 @@ def test_a_table_keeps_tested_and_untested_designs_apart():
     ],
 )
 def test_half_a_law_is_refused(given, message):
-    with pytest.raises(ValueError, match=message):
-        circuits.simulate("drive", **given)
+    for run in (circuits.simulate("drive", **given), *circuits.model("drive").tabulate([given, given])):
+        assert run.status == "infeasible"
+        assert message in run.reason
 
 
 @pytest.mark.parametrize("model", ["aircraft-inverter", "boost-pfc", "leg-inverter", "wind-hydrogen"])

@@ -142,8 +142,7 @@ def test_a_law_that_was_not_tested_is_named_and_its_condition_asked_for():
     assert "no law of voltage, so that stays our assumption" in str(lines)
     fit = can_fit(CANS[CANS["T"] == 105], arrhenius=None)
     assert law_lines(fit).missing == ["tested_T"]
-    with pytest.raises(ValueError, match="needs tested_T"):
-        simulate("capacitor", **pasted(law_lines(fit)))
+    assert "needs tested_T" in simulate("capacitor", **pasted(law_lines(fit))).reason
     run = simulate("capacitor", current=0, T_amb=93, V=420, **pasted(law_lines(fit, "temperature=105 °C")))
     assert run.responses["service_life"] == pytest.approx(2 * fit.quantile(0.1, {"V": 420})[0], rel=1e-3)
 
