@@ -1,19 +1,14 @@
 """What an engineer should know before signing a fit."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from .checks import MOST_CELLS, likelihood_ratio
-from .likelihood import Undetermined, maximize
 from .result import LifeFit
-from .units import with_unit, words
+from .units import with_unit
 
 FEW_FAILURES = 10
 CLEARLY_BETTER = 2  # in log-likelihood: 7 times as likely
-_STRESS = re.compile(r"t|tj|ta|tc|dt|v|u|i|vdc|rh|temp\w*|volt\w*|humidity|current|ripple|stress|load|bias|swing")
 
 
 def _slopes(fit: LifeFit) -> Iterator[str]:
@@ -45,7 +40,7 @@ def _tests(fit: LifeFit) -> Iterator[str]:
             "them are doubtful. Look at the plot of life against stress, and try without the harshest level."
         )
     if (other := fit.alternative) and other["log_likelihood"] > fit.log_likelihood + CLEARLY_BETTER:
-        yield f"The data clearly favour the {other['distribution']} distribution: try --distribution {other['distribution']}."
+        yield f"The data clearly favour the other distribution: try --distribution {other['distribution']}."
 
 
 def _precision(fit: LifeFit) -> Iterator[str]:
@@ -88,47 +83,3 @@ def _extrapolation(fit: LifeFit) -> Iterator[str]:
 
 def cautions(fit: LifeFit) -> list[str]:
     return [*_slopes(fit), *_tests(fit), *_precision(fit), *_extrapolation(fit)]
-
-
-def unused_columns(fit: LifeFit, others: pd.DataFrame) -> Iterator[str]:
-    """Of the columns that the fit does not use, those that change the life, or that it confuses with a stress."""
-    lives, x = fit._lives, fit._law.x
-    for name, values in list(others.items())[:30]:
-        level, levels = pd.factorize(values)
-        is_stress = values.dtype.kind in "fi" and any(map(_STRESS.fullmatch, words(str(name))[:1]))
-        if (level < 0).any() or len(levels) < 2:
-            continue
-        if len(levels) <= min(MOST_CELLS / 5, lives.count.sum() / 3):
-            added = np.eye(len(levels))[level]
-            failing = added[lives.failed].any(axis=0)
-            if not is_stress and not failing.all():
-                continue  # it may tell the outcome, as a failure mode does
-        elif is_stress:
-            added = ((values - values.mean()) / values.std()).to_numpy(float)[:, None]
-        else:
-            continue
-        wider = x
-        for column in added.T:
-            if np.linalg.matrix_rank(tried := np.column_stack([wider, column]), tol=1e-6) > wider.shape[1]:
-                wider = tried
-        if (
-            is_stress
-            and fit._law.names
-            and all(len(set(level[rows])) == 1 for _, rows in fit._law.cells)
-            and len(fit._law.cells) < len(level)
-        ):
-            yield (
-                f"{name} is not in the fit, but changes along with {', '.join(fit._law.names)}: "
-                "if it is a stress, its effect is counted as theirs."
-            )
-        elif wider.shape[1] > x.shape[1]:
-            try:
-                gain = maximize(lives, wider, fit.distribution).log_likelihood - fit.log_likelihood
-                matters = likelihood_ratio(gain, wider.shape[1] - x.shape[1])["p"] < 0.002
-            except Undetermined:
-                matters = False
-            if matters or (is_stress and added.shape[1] > 1):
-                yield (
-                    f"{name} is not in the fit, which pools its values{', though life differs with it' * matters}. "
-                    "If it is a stress, name it (--arrhenius, --power); else fit each group's rows apart."
-                )

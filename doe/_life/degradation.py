@@ -30,7 +30,7 @@ def _crossings(units: Sequence[Unit], name: str, typed: float | str, unit: str, 
     way = np.sign(np.median(limits - firsts))
     if past := [each.name for each, gap in zip(units, way * (limits - firsts), strict=True) if gap <= 0]:
         raise ValueError(
-            f"{name} is at or past its limit from the first reading, in {some(past)}. Check the limit, or leave them out."
+            f"{name} starts at or past its limit in {some(past)}. Check the limit, or leave those units out."
         )
     if way * np.median([values[-1] - values[0] for _, values in series]) < 0:
         warnings.append(f"In most units {name} moves away from its limit of {typed}: check the limit's sign.")
@@ -55,9 +55,7 @@ def _crossings(units: Sequence[Unit], name: str, typed: float | str, unit: str, 
             projected = extrapolated(times, values, at, PATHS[path]) if len(times) > 2 else np.nan
             found.append(Crossing(name, path, times[-1], projected=projected))
     if returned:
-        warnings.append(
-            f"In {some(returned)}, {name} passes its limit and comes back. The first crossing counts: check those readings."
-        )
+        warnings.append(f"In {some(returned)}, {name} passes its limit and comes back. The first crossing counts.")
     return found
 
 

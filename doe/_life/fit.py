@@ -1,7 +1,7 @@
 """Fit a life test."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,19 +9,18 @@ import pandas as pd
 from doe.text import resolve
 
 from . import checks
-from .cautions import cautions, unused_columns
+from .cautions import cautions
 from .degradation import times_to_limit
-from .flags import looks_like_flags
 from .law import At, Law
 from .likelihood import FAMILIES, Lives, Undetermined, maximize
-from .readings import across_the_columns, down_the_rows
+from .readings import down_the_rows
 from .result import LifeFit
+from .timed_headers import across_the_columns
 from .times import numbers, read_lives, refuse
-from .units import column, convert, temperature_unit, time_unit, words
+from .units import column, convert, temperature_unit, time_unit
+from .unused import overlooked, pooled
 
 MOST_STRESSES = 8
-_COUNT = re.compile(r"n|count|counts|qty|quantity|freq|frequency|units|number in state|number of units|anzahl")
-_LAST_GOOD = re.compile(r"last (good|ok|insp\w*|seen)\b.*")
 
 
 @dataclass(frozen=True)
@@ -60,20 +59,6 @@ def _each_once(names: Sequence[str | None]) -> None:
         raise ValueError(f"column {twice[0]} is named twice: each column has one role.")
 
 
-def _overlooked(others: pd.DataFrame, failed: str | None, last_good: str | None, count: str | None) -> Iterator[str]:
-    for name, values in others.items():
-        spelt = " ".join(words(str(name)))
-        if not failed and looks_like_flags(str(name), values):
-            raise ValueError(
-                f"column {name} seems to say which units failed. Name it (--failed), or remove it if all did."
-            )
-        if not count and _COUNT.fullmatch(spelt) and values.dtype.kind in "fi" and (values > 1).any():
-            if values.duplicated().any() or not values.is_monotonic_increasing:
-                yield f"Each row is taken as one unit. If {name} counts the units of a row, name it (--count)."
-        elif not last_good and _LAST_GOOD.fullmatch(spelt):
-            yield f"The times are taken as exact. If {name} is when a unit was last good, name it (--last-good)."
-
-
 def _failure_times(
     table: pd.DataFrame,
     time: str,
@@ -95,7 +80,7 @@ def _failure_times(
         good = numbers(table[last_good]) * (convert(1, its_unit, unit, time) if unit else 1)
     _each_once(used := [time, failed, last_good, count, *stresses])
     others = table[[name for name in table.columns if name not in used]]
-    warnings += _overlooked(others, failed, last_good, count)
+    warnings += overlooked(others, failed, last_good, count)
     lives, kept = read_lives(table, time, failed, marks, good, count, stresses, warnings)
     return _Test(time, unit, lives, stresses[kept], others[kept])
 
@@ -187,5 +172,5 @@ def life(
     fit = LifeFit(
         test.time, units, alpha, point, same_shape, lack_of_fit, test.crossings, warnings, lives, law, estimate, other
     )
-    warnings += [*unused_columns(fit, test.others), *cautions(fit)]
+    warnings += [*pooled(fit, test.others), *cautions(fit)]
     return fit

@@ -28,7 +28,8 @@ def read_limit(typed: float | str, name: str, unit: str, firsts: np.ndarray) -> 
     except ValueError:
         raise ValueError(f"the limit {text[:60]!r} is not understood. Write it as in -20%, +100%, 2x or 376.") from None
     are_changes = np.abs(firsts).max() < abs(number) / 4 if unit == "%" else not firsts.any()
-    if written == "%" and unit == "%" and (are_changes or text[0] not in "+-"):
+    is_in_percent = unit == "%" or (are_changes and not unit)
+    if written == "%" and is_in_percent and (are_changes or text[0] not in "+-"):
         return Limit(number, False)
     if written != "%" and not factor:
         return Limit(convert(number, written, unit, name), False)

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from scipy.special import expit, logit
 
 from doe.style import ACCENT, DARK, axis_label, legend, panels, series, text
 
@@ -53,16 +54,16 @@ def life_probability(fit: LifeFit) -> Figure:
         groups = [(f"moved to {law.text(_reference(fit))}", row, _moved(fit, row))]
     positions = [plotting_positions(lives) for _, _, lives in groups]
     seen = np.concatenate([[0.02, 0.98], *(shares for _, shares in positions)])
-    shares = np.linspace(straight(seen.min() / 2), straight((1 + seen.max()) / 2), 40)
-    grid = np.interp(shares, straight(fine := 1 / (1 + np.exp(-np.linspace(-30, 20, 2000)))), fine)
+    grid = expit(np.linspace(logit(seen.min() / 2), logit((1 + seen.max()) / 2), 60))
 
-    figure, (axes,) = panels(size=(8, 4.6))
+    figure, (axes,) = panels(size=(9, 4.6))
+    figure.set_layout_engine("constrained", rect=(0, 0, 0.68, 1))  # the rest is the legend's
     handles, labels = [], []
 
     def draw(row: np.ndarray, label: str, style: dict) -> None:
         line, low, high = _band(fit, [row] * len(grid), list(grid))
         axes.plot(line, straight(grid), color=style["color"], linestyle=style["linestyle"], linewidth=1.2)
-        axes.fill_betweenx(straight(grid), low, high, color=style["color"], alpha=0.1, linewidth=0)
+        axes.fill_betweenx(straight(grid), low, high, color=style["color"], alpha=0.14, linewidth=0)
         handles.append(Line2D([], [], **style))
         labels.append(label)
 
@@ -71,10 +72,10 @@ def life_probability(fit: LifeFit) -> Figure:
         draw(row, f"{label} ({lives.failures}/{lives.count.sum():.0f})", style)
         axes.plot(times[::step], straight(failed[::step]), **style | {"linestyle": ""})
     if fit.at and len(law.cells) <= MOST_LEVELS and all(fit.at != point for point, _ in law.cells):
-        draw(law.row(fit.at), f"in use: {law.text(fit.at)}", {"color": "#777777", "linestyle": (0, (6, 2))})
+        draw(law.row(fit.at), f"in use: {law.text(fit.at)}", {"color": "#555555", "linestyle": (0, (6, 2))})
     ticks = _PERCENTS[(100 * grid[0] - 1e-3 <= _PERCENTS) & (100 * grid[-1] + 1e-2 >= _PERCENTS)]
     axes.set_yticks(straight(ticks / 100), [f"{tick:g}" for tick in ticks])
-    axes.set(ylim=(shares[0], shares[-1]), ylabel="failed [%]")
+    axes.set(ylim=straight(grid[[0, -1]]), ylabel="failed [%]")
     axes.set_title(f"{fit.distribution.capitalize()} fit, with {100 * (1 - fit.alpha):g} % bounds", fontsize=10)
     _time_axis(axes, "x", fit)
     legend(axes, handles, labels, "(failed/units)", loc="upper left", bbox_to_anchor=(1, 1))
@@ -82,7 +83,7 @@ def life_probability(fit: LifeFit) -> Figure:
 
 
 def life_against_stress(fit: LifeFit) -> Figure:
-    """A panel for each stress, on the scales where its law is a line. The law moves the units to one value of the others."""
+    """A panel for each stress, on the scales where its law is a line. The law levels out the other stresses."""
     law, reference = fit._law, _reference(fit)
     if not law.names:
         raise ValueError("the fit has no stress to plot the life against.")

@@ -32,7 +32,7 @@ def _turnbull(lives: Lives) -> tuple[np.ndarray, np.ndarray]:
 
 
 def plotting_positions(lives: Lives) -> tuple[np.ndarray, np.ndarray]:
-    """Times, and the share failed by each: the middle of the estimate's step at an exact time, its top at an inspection."""
+    """Times, and the share failed by each: the middle of the step at an exact time, and its top at an inspection."""
     is_timed = (lives.exact | ~lives.failed).all()
     times, steps = _kaplan_meier(lives) if is_timed else _turnbull(lives)
     shares = steps.cumsum() - np.where(np.isin(times, lives.high[lives.exact]), steps / 2, 0)

@@ -11,12 +11,12 @@ from doe.text import fold, level_text, split_unit
 
 from .flags import FAILED
 from .times import leave_out, numbers, refuse
-from .units import column, convert, time_unit, words
+from .units import column, time_unit, words
 
-_IDENTITY = re.compile(r"id|unit|serial|sn|sample|specimen|dut|part|device|item|no|nr|number")
+IDENTITY = re.compile(r"id|unit|serial|sn|sample|specimen|dut|part|device|item|no|nr|number")
 _SUMMARY = re.compile(r"mean|average|avg|median|min|max|std|sd|stdev|limit|unnamed|date|notes?|comments?")
 _SETTING = re.compile(r"t|temp|temperature|voltage|rh|humidity")
-_TIME_IN_HEADER = re.compile(r"(.*?)[\s_@(\[=]*([0-9]+(?:\.[0-9]+)?)[\s_]*([(\[]?[^\W\d_]*[)\]]?)")
+UNNAMED = "the reading"
 _DEAD = re.compile(rf"{FAILED.pattern}|open|short(ed)?")
 
 
@@ -45,23 +45,23 @@ def find_identity(table: pd.DataFrame, taken: Sequence[str | None]) -> str | Non
     found = [
         name
         for name in table.columns
-        if name not in taken and any(map(_IDENTITY.fullmatch, words(name))) and not re.search("[0-9]", name)
+        if name not in taken and any(map(IDENTITY.fullmatch, words(name))) and not re.search("[0-9]", name)
         if len(words(name)) < 3 and not re.search(r"[ _-][A-Z]$", name)  # "Unit A" is one unit's readings
     ]
     return max(found, key=lambda name: table[name].nunique(), default=None)
 
 
-def _values(cells: pd.Series) -> np.ndarray:
+def reading_values(cells: pd.Series) -> np.ndarray:
     """Infinite where the cell says that the unit had failed outright."""
     is_dead = np.array([isinstance(cell, str) and bool(_DEAD.fullmatch(fold(cell))) for cell in cells], bool)
     return np.where(is_dead, np.inf, numbers(cells.mask(is_dead)))
 
 
-def _has_numbers(cells: pd.Series) -> bool:
+def has_numbers(cells: pd.Series) -> bool:
     return bool(pd.to_numeric(cells, errors="coerce").count() > cells.count() / 2)
 
 
-def _unit(name: str, stresses: pd.DataFrame, readings: dict[str, tuple[np.ndarray, np.ndarray]]) -> Unit:
+def unit_record(name: str, stresses: pd.DataFrame, readings: dict[str, tuple[np.ndarray, np.ndarray]]) -> Unit:
     for stress, values in stresses.items():
         if np.ptp(values) > 0.05 * abs(values.mean()):
             raise ValueError(
@@ -115,7 +115,7 @@ def down_the_rows(
     times = numbers(table[time])
     refuse((times < 0).to_numpy(), times, "is negative, and a time on test is not.")
     identity = identity or find_identity(table, [time, *stresses, *quantities])
-    rest = [name for name in table if name not in (time, identity, *stresses) and _has_numbers(table[name])]
+    rest = [name for name in table if name not in (time, identity, *stresses) and has_numbers(table[name])]
     if not quantities and (identity or len(rest) < 2):
         if len(rest) != 1:
             raise ValueError(f"say which column the limit is for, as in --limit '{(rest or ['C'])[0]}=-20%'.")
@@ -136,18 +136,18 @@ def down_the_rows(
 
     if quantities:
         found = dict(column(table, name) for name in quantities)
-        values = {name: _values(table[name]) for name in found}
+        values = {name: reading_values(table[name]) for name in found}
         others, units = table[[name for name in table if name not in (time, identity, *stresses, *found)]], []
         for rows in _groups(keys):
             own = {name: (when[rows], each[rows]) for name, each in values.items()}
-            unit = _unit(_label(keys, rows[0], None, identity), stresses.iloc[rows], own)
+            unit = unit_record(_label(keys, rows[0], None, identity), stresses.iloc[rows], own)
             steady = {name: cells.iloc[0] for name, cells in others.iloc[rows].items() if cells.nunique() == 1}
             units.append(replace(unit, others=steady))
     else:
-        found = {"the reading": _common_unit(table, rest := _unit_columns(table, rest, warnings))}
-        values = {name: _values(table[name]) for name in rest}
+        found = {UNNAMED: _common_unit(table, rest := _unit_columns(table, rest, warnings))}
+        values = {name: reading_values(table[name]) for name in rest}
         units = [
-            _unit(_label(keys, rows[0], name, None), stresses.iloc[rows], {"the reading": (when[rows], each[rows])})
+            unit_record(_label(keys, rows[0], name, None), stresses.iloc[rows], {UNNAMED: (when[rows], each[rows])})
             for rows in _groups(keys)
             for name, each in values.items()
             if not np.isnan(each[rows]).all()
@@ -173,56 +173,3 @@ def _common_unit(table: pd.DataFrame, names: Sequence[str]) -> str:
             "for each unit and time, say which column the limit is for, as in --limit 'C=-20%'."
         )
     return next(iter(units), "")
-
-
-def across_the_columns(
-    table: pd.DataFrame, quantities: Sequence[str], identity: str | None, stresses: pd.DataFrame, warnings: list[str]
-) -> Readings:
-    """A row for each unit, under headers that give the times: "0 h", "500 h", or "C_0h", "C_500h"."""
-    identity = identity or find_identity(table, list(stresses))
-    headers: dict[str, dict[str, tuple[float, str]]] = {}
-    for name in [name for name in table if name not in (identity, *stresses)]:
-        found = _TIME_IN_HEADER.fullmatch(name) or _TIME_IN_HEADER.fullmatch(split_unit(name)[0])
-        if found and not name.startswith("Unnamed"):
-            headers.setdefault(fold(found[1]), {})[name] = float(found[2]), found[3].strip("()[]")
-        elif _has_numbers(table[name]):
-            warnings.append(f"{name} is not taken as readings, because its header gives no time.")
-    headers = {prefix: each for prefix, each in headers.items() if len(each) > 1}
-    if not headers:
-        raise ValueError(
-            "name the column of times (--time), or head each column of readings with its time, as in 500 h."
-        )
-    if (
-        [name for name in quantities if fold(name) not in headers]
-        if len(headers) > 1 and quantities
-        else len(headers) > 1 or len(quantities) > 1
-    ):
-        raise ValueError(
-            f"the headers give times for {', '.join(map(repr, headers))}: name one in each limit, as in --limit 'C=-20%'."
-        )
-    chosen = {name: headers.get(fold(name), next(iter(headers.values()))) for name in quantities or ["the reading"]}
-    unit = next((time_unit("", each) for columns in chosen.values() for _, each in columns.values() if each), "")
-    times = {
-        quantity: np.array([convert(number, written, unit, name) for name, (number, written) in columns.items()])
-        for quantity, columns in chosen.items()
-    }
-    values = {
-        quantity: np.column_stack([_values(table[name]) for name in columns]) for quantity, columns in chosen.items()
-    }
-    kept = stresses.notna().all(axis=1).to_numpy()
-    leave_out(~kept, table.index, f"with no value in {' or '.join(stresses)}", warnings)
-    units = [
-        _unit(
-            level_text(table[identity].iloc[row]) if identity else f"row {table.index[row]}",
-            stresses.iloc[[row]],
-            {quantity: (times[quantity], values[quantity][row]) for quantity in chosen},
-        )
-        for row in np.flatnonzero(kept)
-    ]
-    written = {
-        quantity: {table.attrs.get("units", {}).get(name, "") for name in columns}
-        for quantity, columns in chosen.items()
-    }
-    return Readings(
-        "time", {"time": unit} | {q: each.pop() if len(each) == 1 else "" for q, each in written.items()}, units
-    )

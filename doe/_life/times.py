@@ -31,9 +31,13 @@ def refuse(is_wrong: np.ndarray, values: pd.Series, problem: str) -> None:
         raise ValueError(f"row {values.index[first]}, column {values.name}: {values.iloc[first]:g} {problem}")
 
 
+def _rows(chosen: np.ndarray, index: pd.Index) -> str:
+    return f"{'rows' if chosen.sum() > 1 else 'row'} {some(list(index[chosen]))}"
+
+
 def leave_out(rows: np.ndarray, index: pd.Index, reason: str, warnings: list[str]) -> None:
     if rows.any():
-        warnings.append(f"Left out, {reason}: row{'s' * int(rows.sum() > 1)} {some(list(index[rows]))}.")
+        warnings.append(f"Left out, {reason}: {_rows(rows, index)}.")
 
 
 def _times(values: pd.Series) -> tuple[pd.Series, np.ndarray]:
@@ -81,6 +85,14 @@ def read_lives(
     flags[outlived] = 0
     counts = _counts(table[count]) if count else np.ones(len(end))
 
+    if (untimed := np.isnan(end) & (flags == 0) & (counts != 0) & ~outlived).any():
+        raise ValueError(
+            f"{_rows(untimed, table.index)}, column {time}: a survivor has no time, and without survivors the life "
+            "comes out too short. Give the time at which its test ended."
+        )
+    if not failed and (np.isnan(end) & (counts != 0)).any():
+        warnings.append(f"If an empty {time} means that the unit survived, give its time on test, as in 5000+.")
+
     needed = [(time, end), (failed, flags), (count, counts), *((name, stresses[name].to_numpy()) for name in stresses)]
     kept = counts != 0
     for name, values in needed:
@@ -99,7 +111,7 @@ def read_lives(
         )
         if (unseen := is_failure & np.isnan(good)).any():
             warnings.append(
-                f"{last_good.name} is empty in row{'s' * int(unseen.sum() > 1)} {some(list(table.index[unseen]))}: taken as "
+                f"{last_good.name} is empty in {_rows(unseen, table.index)}: taken as "
                 f"failed at any time up to {time}. For an exact time, write it in both columns."
             )
         start = np.where(is_failure, np.nan_to_num(good), np.fmax(good, end))

@@ -16,7 +16,7 @@ _TIMES = {
     "cycles": "cyc|cycles?|zyklen", "kcycles": "kcyc|kcycles?",
 }  # fmt: skip
 _SECONDS = {"s": 1, "min": 60, "h": 3600, "kh": 3.6e6, "days": 86400, "weeks": 604800, "years": 8760 * 3600}
-_PREFIXES = {"": 1, "p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9}
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9, "": 1}
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?) ?([^\d.,+-]\D{0,11})?")
 
 
@@ -37,6 +37,10 @@ def column(table: pd.DataFrame, name: str) -> tuple[str, str]:
     """The column that `name` means, and its unit: the header's, or else one that the name adds, as in "T [K]"."""
     found = resolve("column", name, table.columns)
     return found, table.attrs.get("units", {}).get(found) or split_unit(found)[1] or split_unit(name)[1]
+
+
+def is_time(unit: str) -> bool:
+    return _spelt(unit, _TIMES) is not None
 
 
 def time_unit(name: str, unit: str) -> str:
@@ -96,8 +100,7 @@ def _readings(unit: str) -> dict[str, float]:
         return {"s": _SECONDS[time]}
     if (scale := temperature_scale(unit)) and unit != "F":  # a swing; a bare F is the farad
         return {"k": _SCALES[scale][0]}
-    multiples = {fold(unit[len(prefix) :]): size for prefix, size in _PREFIXES.items() if unit.startswith(prefix)}
-    return multiples
+    return {fold(unit[len(prefix) :]): size for prefix, size in _PREFIXES.items() if unit.startswith(prefix)}
 
 
 def convert(number: float, unit: str, to: str, name: str) -> float:

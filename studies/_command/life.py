@@ -87,32 +87,33 @@ def _crossings(fit: doe.LifeFit) -> str | None:
     return format_table(pd.DataFrame(rows, columns=[*names, "found", "limit of", "path"]))
 
 
-def _checks(fit: doe.LifeFit) -> Iterator[str]:
-    tests = (
-        (
-            f"The same {'shape' if fit.shape else 'σ'} at each stress",
-            fit.shape_check,
-            "two levels with several failures each",
-        ),
-        (
-            "The stress law fits the levels",
-            fit.lack_of_fit,
-            "more levels than the law has constants, with several units each",
-        ),
+def _verdict(fit: doe.LifeFit, claim: str, test: Mapping[str, Any] | None, needs: str) -> str:
+    if not test:
+        return f"{claim}: not checked, which takes {needs}."
+    verdict = "rejected" if test["p"] < fit.alpha else "not rejected"
+    return f"{claim}: {verdict} (χ² = {test['chi_squared']:.3g}, {test['df']} df, p = {test['p']:.2g})."
+
+
+def _alternative(fit: doe.LifeFit, other: Mapping[str, Any]) -> str:
+    gain = other["log_likelihood"] - fit.log_likelihood
+    verdict = ("slightly " if abs(gain) < 2 else "") + ("better" if gain > 0 else "worse")
+    line = (
+        f"A {'lognormal' if fit.shape else 'Weibull'} fits {verdict} "
+        f"(log-likelihood {other['log_likelihood']:.2f} against {fit.log_likelihood:.2f})"
     )
-    for claim, test, needs in tests if fit.ranges else ():
-        if test:
-            verdict = "rejected" if test["p"] < fit.alpha else "not rejected"
-            yield f"{claim}: {verdict} (χ² = {test['chi_squared']:.3g}, {test['df']} df, p = {test['p']:.2g})."
-        else:
-            yield f"{claim}: not checked, which takes {needs}."
+    if other["b10"] and (own := fit.quantile(0.1)[0]):
+        b10 = f"{_rounded(other['b10']):.10g} {fit.units.get(fit.time, '')}".strip()
+        line += f", and would give a B10 of {b10} ({100 * (other['b10'] / own - 1):+.0f} %)"
+    return line + "."
+
+
+def _checks(fit: doe.LifeFit) -> Iterator[str]:
+    if fit.ranges:
+        same = f"The same {'shape' if fit.shape else 'σ'} at each stress"
+        yield _verdict(fit, same, fit.shape_check, "two levels with several failures each")
+        yield _verdict(fit, "The stress law", fit.lack_of_fit, "more levels than the law has constants")
     if other := fit.alternative:
-        name, gain = other["distribution"].replace("w", "W"), other["log_likelihood"] - fit.log_likelihood
-        line = f"A {name} fits {'slightly ' * (abs(gain) < 2)}{'better' if gain > 0 else 'worse'} (log-likelihood {other['log_likelihood']:.2f} against {fit.log_likelihood:.2f})"
-        if other["b10"] and (own := fit.quantile(0.1)[0]):
-            line += f", and would give a B10 of {_rounded(other['b10']):.10g} {fit.units.get(fit.time, '')}".rstrip()
-            line += f" ({100 * (other['b10'] / own - 1):+.0f} %)"
-        yield line + "."
+        yield _alternative(fit, other)
 
 
 def sections(fit: doe.LifeFit) -> list[str | None]:
