@@ -63,10 +63,23 @@ def _is_one_level(law: Law, name: str, values: np.ndarray) -> bool:
     return bool(np.ptp(np.log(straight) if name == law.arrhenius else straight) < 0.01)
 
 
-def likelihood_ratio(gain: float, df: int) -> dict[str, Any]:
+def likelihood_ratio(gain: float, df: int, expected: float | None = None) -> dict[str, Any]:
+    """With few failures χ² runs above its `df`. Bartlett's correction scales it back by its `expected` value."""
     from scipy.special import chdtrc
 
-    return {"chi_squared": max(2 * gain, 0.0), "df": df, "p": float(chdtrc(df, max(2 * gain, 0.0)))}
+    chi_squared, correction = max(2 * gain, 0.0), (expected or df) / df
+    p = float(chdtrc(df, chi_squared / correction))
+    return {"chi_squared": chi_squared, "df": df, "correction": correction, "p": p}
+
+
+def _optimism(failures: int, constants: int) -> float:
+    """The mean of −n·ln(σ̂²/σ²) for n complete lognormal lives, once `constants` are fitted to them.
+
+    n·σ̂²/σ² is then χ² with n − constants degrees of freedom. For other lives this is an approximation.
+    """
+    from scipy.special import digamma
+
+    return float(-failures * (digamma(max(failures - constants, 1) / 2) + np.log(2 / failures)))
 
 
 def _own_scales(lives: Lives, groups: list[np.ndarray], distribution: str) -> Estimate:
@@ -92,7 +105,9 @@ def shape_check(lives: Lives, law: Law, distribution: str) -> dict[str, Any] | N
         {"at": point, "sigma": fit.sigma, "shape": 1 / fit.sigma if distribution == "weibull" else None}
         for point, _, fit in alone
     ]
-    return likelihood_ratio(gain, len(alone) - 1) | {"levels": levels}
+    failures = [lives[rows].failures for _, rows, _ in alone]
+    expected = sum(_optimism(each, 1) for each in failures) - _optimism(sum(failures), len(alone))
+    return likelihood_ratio(gain, len(alone) - 1, expected) | {"levels": levels}
 
 
 def lack_of_fit(lives: Lives, law: Law, estimate: Estimate) -> dict[str, Any] | None:
@@ -102,8 +117,11 @@ def lack_of_fit(lives: Lives, law: Law, estimate: Estimate) -> dict[str, Any] | 
         return None
     # Where all survived, or all failed before the first look, a free scale makes the outcome certain: ln 1 = 0.
     groups = [rows for _, rows in law.cells if lives.failed[rows].any() and lives.low[rows].any()]
+    if not groups or lives.failures <= len(law.cells):
+        return None
     try:
-        free = _own_scales(lives, groups, estimate.distribution) if groups else None
+        free = _own_scales(lives, groups, estimate.distribution)
     except Undetermined:
         return None
-    return free and likelihood_ratio(free.log_likelihood - estimate.log_likelihood, df)
+    expected = _optimism(lives.failures, len(law.cells)) - _optimism(lives.failures, law.x.shape[1])
+    return likelihood_ratio(free.log_likelihood - estimate.log_likelihood, df, expected)

@@ -56,8 +56,10 @@ def life_probability(fit: LifeFit) -> Figure:
     seen = np.concatenate([[0.02, 0.98], *(shares for _, shares in positions)])
     grid = expit(np.linspace(logit(seen.min() / 2), logit((1 + seen.max()) / 2), 60))
 
-    figure, (axes,) = panels(size=(9, 4.6))
-    figure.set_layout_engine("constrained", rect=(0, 0, 0.68, 1))  # the rest is the legend's
+    figure, (axes,) = panels(size=(8.5, 4.6))
+    figure.set_layout_engine(
+        "constrained", rect=(0, 0, 0.72 if len(law.names) < 3 else 0.62, 1)
+    )  # the rest is the legend's
     handles, labels = [], []
 
     def draw(row: np.ndarray, label: str, style: dict) -> None:

@@ -91,7 +91,7 @@ def _verdict(fit: doe.LifeFit, claim: str, test: Mapping[str, Any] | None, needs
     if not test:
         return f"{claim}: not checked, which takes {needs}."
     verdict = "rejected" if test["p"] < fit.alpha else "not rejected"
-    return f"{claim}: {verdict} (χ² = {test['chi_squared']:.3g}, {test['df']} df, p = {test['p']:.2g})."
+    return f"{claim}: {verdict} (likelihood ratio, p = {test['p']:.2g})."
 
 
 def _alternative(fit: doe.LifeFit, other: Mapping[str, Any]) -> str:
@@ -111,7 +111,9 @@ def _checks(fit: doe.LifeFit) -> Iterator[str]:
     if fit.ranges:
         same = f"The same {'shape' if fit.shape else 'σ'} at each stress"
         yield _verdict(fit, same, fit.shape_check, "two levels with several failures each")
-        yield _verdict(fit, "The stress law", fit.lack_of_fit, "more levels than the law has constants")
+        yield _verdict(
+            fit, "The stress law", fit.lack_of_fit, "more levels than the law has constants, and failures to spare"
+        )
     if other := fit.alternative:
         yield _alternative(fit, other)
 
@@ -133,10 +135,12 @@ def show_life(
 ) -> None:
     point = _pairs("--at", at, "T=55,V=400")
     limits = limit[0] if len(limit) == 1 and "=" not in limit[0] else _pairs("--limit", limit, "C=-20%,ESR=2x")
-    known = options["time"] or options["id"] or options["arrhenius"] or next(iter(power), None)
-    table = read_table(path, column=known, **reading)
+    known = options["time"] or options["id"] or options["arrhenius"] or next(iter(power), "unit,id,serial,sample,part")
+    table = read_table(path, column=known, **reading)  # the name helps to find the header
     powers = [name.strip() for text in power for name in ([text] if text in table else text.split(",")) if name.strip()]
     with about(path):
+        if limits and not options["time"] and table.shape[1] == 1:
+            raise ValueError("a header of bare numbers looks like a row of values. Write each time as in 500 h.")
         fit = doe.life(table, power=powers, at=point, limit=limits, **options)
     if plots:
         from doe.plots import life_against_stress, life_probability
