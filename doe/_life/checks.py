@@ -27,7 +27,7 @@ def require_enough(lives: Lives, law: Law, warnings: list[str]) -> None:
     if lives.failures < least:
         raise ValueError(
             f"too few failures: {lives.failures} among {lives.count.sum():.0f} units, and a fit of {least - 1} "
-            f"parameters needs at least {least}. Test longer, harder or with more units."
+            f"parameters needs at least {least}. Test longer, harder or with more units. {' '.join(warnings)}".strip()
         )
     for name in law.names:
         kind, option = ("temperature", "--arrhenius") if name == law.arrhenius else ("level", "--power")

@@ -88,7 +88,7 @@ def times_to_limit(
     if unread := [unit.name for unit in readings.units if not is_read(unit)]:
         warnings.append(f"Left out, with fewer than two readings: {some(unread)}.")
     if not (units := list(filter(is_read, readings.units))):
-        raise ValueError("no unit has two readings. Check the columns of the times (--time) and the units (--id).")
+        raise ValueError("no unit has two readings. Check the columns of the readings, the times and the units (--id).")
     by_reading = [
         _crossings(units, name, typed, readings.units_of[name], warnings)
         for name, typed in zip(units[0].readings, limits, strict=True)
@@ -103,8 +103,8 @@ def times_to_limit(
         warnings.append(
             f"The time to the limit is extrapolated for {len(beyond)} of {len(units)} units, along a "
             f"{' or '.join(beyond['path'].unique())} path, to at most {reach:g} times the time of the last reading: "
-            f"{some([units[i].name for i in beyond.index])}. The bounds leave out the path's own error. "
-            "--extrapolate 1 takes them as survivors."
+            f"{some([units[i].name for i in beyond.index])}. Units that are not due by then count as survivors "
+            "to that time. The bounds leave out the path's own error: compare with --extrapolate 1."
         )
     else:
         found = outcomes(1)

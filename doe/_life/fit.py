@@ -42,8 +42,6 @@ def _stresses(table: pd.DataFrame, arrhenius: str | None, powers: Sequence[str],
     if len(named) > MOST_STRESSES:
         raise ValueError(f"{len(named)} stresses are more than the limit of {MOST_STRESSES}.")
     values, units = pd.DataFrame({name: numbers(table[name]) for name, _ in named}, table.index), dict(named)
-    if empty := [name for name in units if values[name].isna().all()]:
-        raise ValueError(f"column {empty[0]} has no numbers: give each row's stress.")
     if arrhenius:
         arrhenius, unit = named[0]
         units[arrhenius] = temperature_unit(arrhenius, unit, values[arrhenius].dropna().to_numpy(), warnings)
@@ -77,7 +75,7 @@ def _failure_times(
     if last_good:
         last_good, its_unit = column(table, last_good)
         its_unit = time_unit(last_good, its_unit)
-        good = numbers(table[last_good]) * (convert(1, its_unit, unit, time) if unit else 1)
+        good = numbers(table[last_good], may_be_empty=True) * (convert(1, its_unit, unit, time) if unit else 1)
     _each_once(used := [time, failed, last_good, count, *stresses])
     others = table[[name for name in table.columns if name not in used]]
     warnings += overlooked(others, failed, last_good, count)

@@ -40,7 +40,7 @@ def _time_axis(axes: Axes, which: str, fit: LifeFit) -> None:
     axis, (low, high) = (axes.xaxis, axes.get_xlim()) if which == "x" else (axes.yaxis, axes.get_ylim())
     if high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 4 * low else MaxNLocator(5))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.9g}"))
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -56,10 +56,7 @@ def life_probability(fit: LifeFit) -> Figure:
     seen = np.concatenate([[0.02, 0.98], *(shares for _, shares in positions)])
     grid = expit(np.linspace(logit(seen.min() / 2), logit((1 + seen.max()) / 2), 60))
 
-    figure, (axes,) = panels(size=(8.5, 4.6))
-    figure.set_layout_engine(
-        "constrained", rect=(0, 0, 0.72 if len(law.names) < 3 else 0.62, 1)
-    )  # the rest is the legend's
+    figure, (axes,) = panels(size=(6, 4.6))
     handles, labels = [], []
 
     def draw(row: np.ndarray, label: str, style: dict) -> None:
@@ -72,7 +69,7 @@ def life_probability(fit: LifeFit) -> Figure:
     for i, ((label, row, lives), (times, failed)) in enumerate(zip(groups, positions, strict=True)):
         style, step = series(i) | {"marker": "os^DvxP*<>ph"[i]}, 1 + len(times) // MOST_POINTS
         draw(row, f"{label} ({lives.failures}/{lives.count.sum():.0f})", style)
-        axes.plot(times[::step], straight(failed[::step]), **style | {"linestyle": ""})
+        axes.plot(times[::step], straight(failed[::step]), style["marker"], color=style["color"], markersize=4.5)
     if fit.at and len(law.cells) <= MOST_LEVELS and all(fit.at != point for point, _ in law.cells):
         draw(law.row(fit.at), f"in use: {law.text(fit.at)}", {"color": "#555555", "linestyle": (0, (6, 2))})
     ticks = _PERCENTS[(100 * grid[0] - 1e-3 <= _PERCENTS) & (100 * grid[-1] + 1e-2 >= _PERCENTS)]
@@ -80,6 +77,9 @@ def life_probability(fit: LifeFit) -> Figure:
     axes.set(ylim=straight(grid[[0, -1]]), ylabel="failed [%]")
     axes.set_title(f"{fit.distribution.capitalize()} fit, with {100 * (1 - fit.alpha):g} % bounds", fontsize=10)
     _time_axis(axes, "x", fit)
+    room = 0.9 + 0.068 * max(len(text(label)) for label in labels)  # inches, for the legend beside the axes
+    figure.set_figwidth(6 + room)
+    figure.set_layout_engine("constrained", rect=(0, 0, 6 / (6 + room), 1))
     legend(axes, handles, labels, "(failed/units)", loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 

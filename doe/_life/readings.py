@@ -54,7 +54,7 @@ def find_identity(table: pd.DataFrame, taken: Sequence[str | None]) -> str | Non
 def reading_values(cells: pd.Series) -> np.ndarray:
     """Infinite where the cell says that the unit had failed outright."""
     is_dead = np.array([isinstance(cell, str) and bool(_DEAD.fullmatch(fold(cell))) for cell in cells], bool)
-    return np.where(is_dead, np.inf, numbers(cells.mask(is_dead)))
+    return np.where(is_dead, np.inf, numbers(cells.mask(is_dead), may_be_empty=True))
 
 
 def has_numbers(cells: pd.Series) -> bool:
@@ -127,7 +127,9 @@ def down_the_rows(
         raise ValueError("name the column that tells the units apart (--id).")
     if identity and stresses.isna().to_numpy().any():  # written once for each unit
         is_same = keys[identity].eq(keys[identity].shift()) & times.gt(times.shift())
-        keys[list(stresses)] = stresses = stresses.groupby((~is_same).cumsum().to_numpy()).ffill()
+        keys[list(stresses)] = stresses = stresses.fillna(
+            stresses.groupby((~is_same).cumsum().to_numpy()).transform("first")
+        )
     kept = (times.notna() & keys.notna().all(axis=1)).to_numpy()
     leave_out(~kept, table.index, f"with no value in {' or '.join([time, *keys])}", warnings)
     table, keys, stresses, when = table[kept], keys[kept], stresses[kept], times.to_numpy()[kept]

@@ -130,9 +130,9 @@ class LifeFit:
     @property
     def parameters(self) -> pd.DataFrame:
         """The shape or σ, the activation energy and the exponents, with their bounds."""
-        rows = [("shape" if self.shape else "sigma", None, *self._scatter())]
+        rows: list[tuple[Any, ...]] = [("shape" if self.shape else "sigma", None, *self._scatter())]
         for name, slope in self._slopes().items():
-            rows.append(("activation_energy" if name == self.arrhenius else "exponent", name, *slope))  # type: ignore[arg-type]
+            rows.append(("activation_energy" if name == self.arrhenius else "exponent", name, *slope))
         return pd.DataFrame(rows, columns=["parameter", "stress", "value", "low", "high"])
 
     @property

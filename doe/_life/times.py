@@ -18,10 +18,12 @@ def some(labels: Sequence[object]) -> str:
     return ", ".join(str(label)[:40] for label in labels[:8]) + (f" and {len(labels) - 8} more" if labels[8:] else "")
 
 
-def numbers(values: pd.Series) -> pd.Series:
+def numbers(values: pd.Series, may_be_empty: bool = False) -> pd.Series:
     if values.dtype.kind in "mM":
         raise ValueError(f"column {values.name} holds dates or durations: give numbers, such as the hours on test.")
-    return as_numbers(values)
+    if (found := as_numbers(values)).isna().all() and not may_be_empty:
+        raise ValueError(f"column {values.name} has no numbers: fill it in, or name another.")
+    return found
 
 
 def refuse(is_wrong: np.ndarray, values: pd.Series, problem: str) -> None:

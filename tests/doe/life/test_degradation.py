@@ -92,6 +92,11 @@ def test_units_numbered_anew_in_each_oven_stay_apart():
     )
 
 
+def test_a_stress_written_once_holds_for_all_of_a_units_readings():
+    table = long(C=FALLING, V=[[np.nan, volts, np.nan, np.nan, np.nan] for volts in [500] * 3 + [400] * 4])
+    assert times(table, "hours", limit="-20%", power="V") == pytest.approx(EXPECTED)
+
+
 def test_a_unit_that_dies_outright_failed_since_its_last_reading():
     table = long(C=FALLING.astype(object))
     table.loc[33:, "C"] = ["open", None]

@@ -48,6 +48,16 @@ def test_the_checks_are_survregs_likelihood_ratios():
     )
 
 
+def test_the_lack_of_fit_of_complete_lognormal_lives_is_close_to_the_exact_f_test():
+    x, logs = 1 / (TEST["T"] + 273.15), np.log(TEST["hours"] * np.repeat([1, 1.5, 1], 5))
+    about_line, within = (
+        np.polyfit(x, logs, 1, full=True)[1][0],
+        ((logs - logs.groupby(x).transform("mean")) ** 2).sum(),
+    )
+    result = fit(TEST.assign(hours=np.exp(logs), failed=1), distribution="lognormal")
+    assert result.lack_of_fit["p"] == pytest.approx(stats.f.sf(12 * (about_line / within - 1), 1, 12), rel=0.02)
+
+
 def test_a_lognormal_of_complete_lives_has_the_moments_of_their_logarithms():
     result, logs = doe.life(TEST[["hours"]], "hours", distribution="lognormal", alpha=0.1), np.log(HOURS)
     mu, sigma, z = logs.mean(), logs.std(), 1.6448536
@@ -106,7 +116,8 @@ def test_a_plus_marks_a_survivor():
     ("header", "values", "at"),
     [
         ("T [K]", [358.15, 378.15, 398.15], 328.15), ("T [K]", [358.15, 378.15, 398.15], 55),
-        ("T", [358.15, 378.15, 398.15], "55 °C"), ("T (°F)", [185, 221, 257], 131), ("T (degC)", [85, 105, 125], "131F"),
+        ("T", [358.15, 378.15, 398.15], "55 °C"), ("T (°F)", [185, 221, 257], 131),
+        ("T (degC)", [85, 105, 125], "131F"),
     ],
 )  # fmt: skip
 def test_the_scale_of_temperature_does_not_change_the_life(header, values, at):
@@ -138,6 +149,7 @@ def test_an_open_end_is_a_survivor_and_an_open_start_an_early_failure():
         (TEST.assign(hours=TEST["hours"].where(TEST["failed"] == 1)), {}, "a survivor has no time"),
         (TEST.assign(cens=[1, 0] * 7 + [1]), {"failed": "cens"}, "marks the failures or the survivors"),
         (TEST.assign(good=1000), {"last_good": "good"}, "row 10, column good: 1000 is after"),
+        (TEST.assign(n=np.nan), {"count": "n"}, "column n has no numbers"),
         (TEST, {"failed": None}, "failed seems to say which units failed"),
         (TEST, {"at": {"T": "55 V"}}, "is a temperature"),
         (TEST.assign(V=[400, 450, 500] * 5), {"power": "V"}, "depends on V too"),
