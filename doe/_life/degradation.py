@@ -30,7 +30,7 @@ def _crossings(units: Sequence[Unit], name: str, typed: float | str, unit: str, 
     way = np.sign(np.median(limits - firsts))
     if past := [each.name for each, gap in zip(units, way * (limits - firsts), strict=True) if gap <= 0]:
         raise ValueError(
-            f"{name} is at or past its limit from the first reading, in {some(past)}. Check the limit, or leave them out."
+            f"{name} starts at or past its limit in {some(past)}. Check the limit, or leave those units out."
         )
     if way * np.median([values[-1] - values[0] for _, values in series]) < 0:
         warnings.append(f"In most units {name} moves away from its limit of {typed}: check the limit's sign.")
@@ -55,9 +55,7 @@ def _crossings(units: Sequence[Unit], name: str, typed: float | str, unit: str, 
             projected = extrapolated(times, values, at, PATHS[path]) if len(times) > 2 else np.nan
             found.append(Crossing(name, path, times[-1], projected=projected))
     if returned:
-        warnings.append(
-            f"In {some(returned)}, {name} passes its limit and comes back. The first crossing counts: check those readings."
-        )
+        warnings.append(f"In {some(returned)}, {name} passes its limit and comes back. The first crossing counts.")
     return found
 
 
@@ -90,7 +88,7 @@ def times_to_limit(
     if unread := [unit.name for unit in readings.units if not is_read(unit)]:
         warnings.append(f"Left out, with fewer than two readings: {some(unread)}.")
     if not (units := list(filter(is_read, readings.units))):
-        raise ValueError("no unit has two readings. Check the columns of the times (--time) and the units (--id).")
+        raise ValueError("no unit has two readings. Check the columns of the readings, the times and the units (--id).")
     by_reading = [
         _crossings(units, name, typed, readings.units_of[name], warnings)
         for name, typed in zip(units[0].readings, limits, strict=True)
@@ -105,8 +103,8 @@ def times_to_limit(
         warnings.append(
             f"The time to the limit is extrapolated for {len(beyond)} of {len(units)} units, along a "
             f"{' or '.join(beyond['path'].unique())} path, to at most {reach:g} times the time of the last reading: "
-            f"{some([units[i].name for i in beyond.index])}. The bounds leave out the path's own error. "
-            "--extrapolate 1 takes them as survivors."
+            f"{some([units[i].name for i in beyond.index])}. Units that are not due by then count as survivors "
+            "to that time. The bounds leave out the path's own error: compare with --extrapolate 1."
         )
     else:
         found = outcomes(1)
