@@ -12,6 +12,7 @@ from circuits._model.batch import Batch
 
 from . import _air, _cans, _charts, _coils, _cycling, _resistors, _surges
 from ._cans import WorkingBank
+from ._cycling_laws import fitted_for
 from ._dies import WorkingDies
 from ._hardware import Capacitors, Hardware
 from ._outcome import Outcome
@@ -70,7 +71,7 @@ def _heat(
 
 def _wear(
     banks: Sequence[WorkingBank], dies: WorkingDies | None, hardware: Hardware, outcome: Outcome
-) -> np.ndarray | None:
+) -> list[_cycling.Doubt]:
     """Each part's life and failure rate. Returns _cycling.wear_out's."""
     found = outcome.found
     if banks:
@@ -83,9 +84,9 @@ def _wear(
         bank.report()
     if dies:
         dies.report()
-    doubted_above = _cycling.wear_out(dies) if dies else None
+    doubts = _cycling.wear_out(dies) if dies else []
     _air.wear_fans(hardware, outcome)
-    return doubted_above
+    return doubts
 
 
 def _failure_rate(outcome: Outcome) -> None:
@@ -122,9 +123,17 @@ def _service_life(outcome: Outcome) -> None:
         whole.charts["wear-out"] = partial(_charts.wear_chart, parts, only(B10), only(life_cap))
 
 
+def _check_laws(hardware: Hardware, service: Service, found: Batch) -> None:
+    of_cans = (part.bank.can.fitted for part in hardware.capacitors)
+    of_dies = (fitted_for(part, service) for part in hardware.semiconductors)
+    if faults := [law.fault for law in (*of_cans, *of_dies) if law and law.fault]:
+        found.refuse(True, lambda: faults[0])
+
+
 def follow(hardware: Hardware, stress_at: Callable[..., Stress], service: Service, found: Batch) -> Outcome:
     """For designs that have their cost. One that is beyond a rating ends once it has its temperatures."""
     outcome, stresses = Outcome(timeline_of(service, found.size), service, found), []
+    _check_laws(hardware, service, found)
     for point in outcome.line.points:
         if not found.live.any():
             return outcome
@@ -135,14 +144,14 @@ def follow(hardware: Hardware, stress_at: Callable[..., Stress], service: Servic
             whole.review = partial(review, hardware, stresses, dies.junctions if dies else [], outcome)
         found.stop(found.overstressed)
         if found.live.any():
-            doubted_above = _wear(banks, dies, hardware, outcome)
+            doubts = _wear(banks, dies, hardware, outcome)
             _failure_rate(outcome)
             _ownership(hardware, stresses, outcome)
             _service_life(outcome)
             if (whole := found.whole) and outcome.wear:
                 whole.life_range = cache(partial(life_range, banks, partial(_bank, hardware, stresses), outcome))
-            if doubted_above is not None:
-                _cycling.doubt_life(doubted_above, outcome)
+            for doubt in doubts:  # where an error in it could change the service life
+                found.warn(found.responses["service_life"] > doubt.above, doubt.text)
     return outcome
 
 
