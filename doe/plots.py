@@ -12,9 +12,13 @@ from scipy.special import ndtri
 
 from ._analysis.result import Anova
 from ._analysis.surface import Surface
+from ._life.plots import life_against_stress, life_probability
 from .style import ACCENT, DARK, PALE, axis_label, legend, panels, series, text
 
-__all__ = ["contours", "effects", "half_normal", "interactions", "main_effects", "residuals", "sobol"]
+__all__ = [
+    "contours", "effects", "half_normal", "interactions", "life_against_stress", "life_probability", "main_effects",
+    "residuals", "sobol",
+]  # fmt: skip
 
 MOST_POINTS = 3000
 

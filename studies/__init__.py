@@ -20,17 +20,18 @@ if TYPE_CHECKING:
     from ._files.profiles import read_profile
     from ._files.tables import read_table
     from ._report.figures import run_figures
+    from ._report.laws import law_lines
 
 __all__ = [
-    "Study", "StudyResult", "examples", "format_table", "load_study", "next_runs", "read_catalogue", "read_netlist",
-    "read_profile", "read_store", "read_table", "run_figures", "run_study", "simulate", "write_example",
+    "Study", "StudyResult", "examples", "format_table", "law_lines", "load_study", "next_runs", "read_catalogue",
+    "read_netlist", "read_profile", "read_store", "read_table", "run_figures", "run_study", "simulate", "write_example",
 ]  # fmt: skip
 _HOMES = {
     "Study": "_api.study", "load_study": "_api.study", "StudyResult": "_api.result", "run_study": "_api.run",
     "examples": "_api.examples", "write_example": "_api.examples", "simulate": "_api.point",
     "run_figures": "_report.figures", "read_store": "_engine.store", "format_table": "_files.export",
     "read_catalogue": "_files.catalogues", "read_profile": "_files.profiles", "read_table": "_files.tables",
-    "read_netlist": "_files.netlists", "next_runs": "_api.next_runs",
+    "read_netlist": "_files.netlists", "next_runs": "_api.next_runs", "law_lines": "_report.laws",
 }  # fmt: skip
 
 

@@ -1,13 +1,13 @@
-"""python -m validation [drives] [dips] [netlists] [events] [anova] [split_plots] [magnetics]: remake the results.
+"""python -m validation [drives] [dips] [netlists] [events] [anova] [split_plots] [life_tests] [magnetics]
 
-They need ngspice, R with car and lmerTest, and the package pyopenmagnetics.
+Remakes the results. They need ngspice, R with car, lmerTest and survival, and the package pyopenmagnetics.
 """
 
 import json
 import sys
 from pathlib import Path
 
-from . import anova, dips, drives, events, magnetics, netlists, split_plots
+from . import anova, dips, drives, events, life_tests, magnetics, netlists, split_plots
 
 MAKERS = {
     "drives": drives.record,
@@ -16,6 +16,7 @@ MAKERS = {
     "events": events.record,
     "anova": anova.record,
     "split_plots": split_plots.record,
+    "life_tests": life_tests.record,
     "magnetics": magnetics.record,
 }
 

@@ -11,7 +11,7 @@ from doe._factors import Factor
 from doe.text import level_text
 
 ROUNDING = 1e-9
-MOST_TERMS, MOST_COLUMNS = 60, 3000
+MOST_TERMS, MOST_COLUMNS, LEAST_BLOCK = 60, 3000, 3
 # Added to the AICc for a term of second order, by how many of its two factors are fitted alone. It is -2 ln of the
 # odds that such a term is real, against a main effect's: an assumption.
 DOUBT = (8.0, 5.0, 2.0)
@@ -24,6 +24,9 @@ class Columns:
     def __init__(self, factors: Sequence[Factor], runs: pd.DataFrame, blocks: str | None = None) -> None:
         self._factors, self._blocks = factors, blocks
         self._seen = {name: runs[name].drop_duplicates().tolist() for name in runs}
+        if blocks:  # a smaller block cannot show a shift of its own, and lies at the mean of the others
+            self._seen[blocks] = [x for x in self._seen[blocks] if (runs[blocks] == x).sum() >= LEAST_BLOCK]
+            self._blocks = blocks = blocks if self._seen[blocks][1:] else None
         owners, names = [], []
         for factor in factors:
             levels = self._levels(factor)

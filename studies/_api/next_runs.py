@@ -80,6 +80,7 @@ def next_runs(
     if waiting := len(measured.pending):
         warning = f"{measured.name} has runs with no readings yet, {waiting:,} in all. These come on top of those."
         found = replace(found, warnings=[warning, *found.warnings])
-    if add and spec.settings.results:
-        add_runs(spec.settings.results, found.runs, spec.factors, spec.units)
+    if add and spec.settings.results and len(found.runs):
+        is_block = not confirm and (augment or not spec.goal)  # those runs are chosen to measure a shift between days
+        add_runs(spec.settings.results, found.runs, spec.factors, spec.units, as_block=is_block)
     return found

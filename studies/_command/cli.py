@@ -239,6 +239,45 @@ def surface(
     show_surface(Source(table, response, sheet, decimal, encoding), factors, options, plots, "json" if json else format)
 
 
+@app.command()
+def life(
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV or a workbook of lives, or of readings.")],
+    time: Annotated[str | None, typer.Option(metavar="COLUMN", help="Each unit's time or cycles on test.")] = None,
+    failed: Annotated[
+        str | None, typer.Option(metavar="COLUMN[=MARKS]", help="Says which units failed. Default: all did.")
+    ] = None,
+    arrhenius: Annotated[str | None, typer.Option(metavar="COLUMN", help="The temperature; °C unless marked.")] = None,
+    power: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Stresses with a power law.")] = None,
+    at: Annotated[list[str] | None, typer.Option(metavar="T=55,V=400", help="The stresses in use.")] = None,
+    distribution: Annotated[str, typer.Option(help="weibull or lognormal.")] = "weibull",
+    last_good: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The last inspection at which the unit was good.")
+    ] = None,
+    count: Annotated[str | None, typer.Option(metavar="COLUMN", help="How many units a row stands for.")] = None,
+    limit: Annotated[
+        list[str] | None, typer.Option(metavar="C=-20%,ESR=2x", help="The table holds readings, which fail here.")
+    ] = None,
+    id: Annotated[str | None, typer.Option(metavar="COLUMN", help="Names the unit that a reading is of.")] = None,
+    extrapolate: Annotated[float, typer.Option(help="Follow a drift to this multiple of its time on test.")] = 2,
+    alpha: Annotated[float, typer.Option(help="Two-sided bounds at a confidence of 1 - alpha.")] = 0.05,
+    law: Annotated[
+        str, typer.Option(metavar="capacitor,voltage=400", help="What was tested, for the lines to put into a study.")
+    ] = "",
+    plots: Plots = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet. Default: the first with the times.")] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Fit a life test: Weibull or lognormal lives, and how they depend on stress."""
+    from .life import show_life
+
+    columns = {"time": time, "failed": failed, "arrhenius": arrhenius, "last_good": last_good, "count": count, "id": id}
+    options = columns | {"distribution": distribution, "extrapolate": extrapolate, "alpha": alpha}
+    reading = {"sheet": sheet, "decimal": decimal, "encoding": encoding}
+    show_life(table, reading, power or [], at or [], limit or [], options, plots, json, law)
+
+
 class _StandardError(logging.Handler):
     """Looks the stream up each time, because a progress bar replaces it while it runs."""
 

@@ -11,6 +11,7 @@ import doe
 from studies._files.export import format_table, to_json
 from studies._files.tables import read_table
 from studies._files.text import about, printable
+from studies._report.laws import law_section
 
 from .output import warn, write_plots
 
@@ -132,6 +133,7 @@ def show_life(
     options: Mapping[str, Any],
     plots: Path | None,
     json: bool,
+    law: str,
 ) -> None:
     point = _pairs("--at", at, "T=55,V=400")
     limits = limit[0] if len(limit) == 1 and "=" not in limit[0] else _pairs("--limit", limit, "C=-20%,ESR=2x")
@@ -142,11 +144,12 @@ def show_life(
         if limits and not options["time"] and table.shape[1] == 1:
             raise ValueError("a header of bare numbers looks like a row of values. Write each time as in 500 h.")
         fit = doe.life(table, power=powers, at=point, limit=limits, **options)
+        lines, figures_of_law = law_section(fit, law)
     if plots:
         from doe.plots import life_against_stress, life_probability
 
         figures = {"probability": life_probability(fit)}
         write_plots(plots, figures | ({"life-stress": life_against_stress(fit)} if fit.ranges else {}))
-    answer, text = fit.to_dict(), sections(fit)
+    answer, text = fit.to_dict() | {"law": figures_of_law}, [*sections(fit), lines]
     print(to_json(answer) if json else printable("\n\n".join(filter(None, text))), flush=True)
     warn(fit.warnings)

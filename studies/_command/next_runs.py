@@ -31,9 +31,9 @@ def show_next(path: Path, count: int | None, kind: dict[str, bool], add: bool, s
     if sheet and spec.settings.results and sheet.resolve() == spec.settings.results.resolve():
         add, sheet = True, None
     found = next_runs(study, count, add=add, **kind)
-    if add:
+    if add and len(found.runs):
         say(f"Added these to {spec.file.model}.")
-    if sheet:
+    if sheet and len(found.runs):
         study.write_sheet(sheet, found.runs)
         say(f"Wrote these to {sheet}.")
     if format == "json":
