@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.special import ndtri
 
+from ._analysis.deviance_result import Deviance
 from ._analysis.result import Anova
 from ._analysis.surface import Surface
 from .style import ACCENT, DARK, PALE, axis_label, legend, panels, series, text
@@ -20,6 +21,8 @@ MOST_POINTS = 3000
 
 
 def _response_label(result: Anova) -> str:
+    if isinstance(result, Deviance):
+        return text(result.quantity)
     label = axis_label(result.response, result._fit.units.get(result.response))
     return f"ln({label})" if result.transform else label
 
@@ -48,6 +51,32 @@ def _groups(result: Anova, name: str, bins: int) -> tuple[np.ndarray, list[objec
     return np.searchsorted(means.index, group), [float(f"{mean:.3g}") for mean in means]
 
 
+def _means(result: Anova, groups: list[np.ndarray], least: float = 0.0) -> pd.Series:
+    """In each group. Counts are summed over the trials or the exposure, and kept `least` events from their limits."""
+    if not isinstance(result, Deviance):
+        return pd.Series(result._fit.y).groupby(groups).mean()
+    events, sizes = (pd.Series(each).groupby(groups).sum() for each in (result._counts.events, result._counts.sizes))
+    return events.clip(least, sizes - least if result.family == "binomial" else None) / sizes
+
+
+def _label_means(result: Anova, every: list[Axes]) -> None:
+    for axes in every:
+        axes.set_ylabel(f"{'Observed' if isinstance(result, Deviance) else 'Mean'} {_response_label(result)}")
+
+
+def _use_link_scale(result: Deviance, axes: Axes) -> None:
+    """On it, lines are parallel where the ratios do not depend on each other."""
+    axes.set_yscale("logit" if result.family == "binomial" else "log")
+    low, high = axes.get_ylim()
+    marks = np.outer(10.0 ** np.arange(-15, 15), [1, 2, 5] if high < 100 * low else [1]).ravel()
+    if result.family == "binomial":
+        marks = np.r_[marks[marks < 0.3], 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999]
+    marks = marks[(low <= marks) & (marks <= high)]
+    marks = marks if len(marks) > 2 else np.linspace(low, high, 6)[1:-1]
+    axes.set_yticks(marks, [f"{mark:.3g}" for mark in marks])
+    axes.minorticks_off()
+
+
 def _label_levels(axes: Axes, levels: list[object], name: str) -> None:
     labels = [text(level) for level in levels]
     every, crowded = -(-len(labels) // 12), sum(map(len, labels)) > 26
@@ -73,7 +102,8 @@ def effects(result: Anova) -> Figure:
     axes.bar_label(bars, figures, padding=3, fontsize=8)
     axes.set_yticks(range(len(shares)), [*names, "residual"])
     axes.set(xlim=(0, 1.22 * max(shares)), ylim=(len(shares) - 0.4, -0.6))
-    axes.set_xlabel(f"Share of the variation in {text(result.label)} [%]")
+    whole = "deviance of" if isinstance(result, Deviance) else "variation in"
+    axes.set_xlabel(f"Share of the {whole} {text(result.label)} [%]")
     if judged:
         keys = [Patch(facecolor=colour, edgecolor=DARK) for colour in (DARK, PALE)]
         legend(axes, keys, [f"significant at α = {result.alpha:g}", "not significant"])
@@ -87,11 +117,12 @@ def main_effects(result: Anova) -> Figure:
     figure, every = panels(len(names), across, (2.1, 2.7), sharey=True)
     for axes, name in zip(every, names, strict=True):
         group, labels = _groups(result, name, 4)
-        axes.plot(pd.Series(result._fit.y).groupby(group).mean(), **series(0))
-        axes.axhline(result._fit.y.mean(), color="grey", linestyle=":", linewidth=1)
+        axes.plot(_means(result, [group]), **series(0))
+        axes.axhline(_means(result, [np.zeros(result.n)]).iloc[0], color="grey", linestyle=":", linewidth=1)
         _label_levels(axes, labels, _factor_label(result, name))
-    for axes in every[::across]:
-        axes.set_ylabel(f"Mean {_response_label(result)}")
+    _label_means(result, every[::across])
+    if isinstance(result, Deviance):
+        every[0].set_ylim(bottom=-0.03 * every[0].get_ylim()[1])
     return figure
 
 
@@ -104,13 +135,14 @@ def interactions(result: Anova) -> Figure:
     for axes, pair in zip(every, pairs, strict=True):
         across, between = sorted(pair, key=lambda name: -len(result._fit.codings[name].levels))
         (x, x_labels), (line, line_labels) = _groups(result, across, 4), _groups(result, between, 2)
-        means = pd.Series(result._fit.y).groupby([x, line]).mean().unstack().iloc[:, :6]
+        means = _means(result, [x, line], least=0.5).unstack().iloc[:, :6]
         lines = [axes.plot(means[column], **series(i))[0] for i, column in enumerate(means)]
         unit = result._fit.units.get(between)
         legend(axes, lines, line_labels[:6], f"{between} [{unit}]" if unit else between)
         _label_levels(axes, x_labels, _factor_label(result, across))
-    for axes in every[::3]:
-        axes.set_ylabel(f"Mean {_response_label(result)}")
+    _label_means(result, every[::3])
+    if isinstance(result, Deviance):
+        _use_link_scale(result, every[0])
     return figure
 
 
@@ -131,24 +163,37 @@ def half_normal(result: Anova) -> Figure:
     return figure
 
 
+def _quantile_residuals(result: Deviance) -> np.ndarray:
+    """Each count's place in its fitted distribution, as a normal score. A seeded draw places it within its step."""
+    from scipy.stats import binom, poisson
+
+    events, sizes, rates = result._counts.events, result._counts.sizes, result._maximum.rates
+    law = binom(sizes.astype(int), rates) if result.family == "binomial" else poisson(sizes * rates)
+    share = np.random.default_rng(0).uniform(size=result.n)
+    below, above = law.cdf(events - 1) + share * law.pmf(events), law.sf(events) + (1 - share) * law.pmf(events)
+    return np.asarray(np.where(below < above, 1, -1) * ndtri(np.minimum(below, above).clip(1e-300)))
+
+
 def residuals(result: Anova) -> Figure:
-    """Residuals against the fit, against a normal distribution, and in the order of the rows."""
+    """Residuals against the fit, against a normal distribution, and in the order of the rows.
+
+    Those of counts and of pass or fail are quantile residuals, which are standard normal if the model holds.
+    """
     errors, n = result._fit.residuals, result.n
+    fit, spread, kind = result._fit.y - errors, errors.std(), f"Residual of {_response_label(result)}"
+    if isinstance(result, Deviance):
+        errors, fit, spread, kind = _quantile_residuals(result), result._maximum.rates, 1.0, "Quantile residual"
     shown, label = slice(None, None, -(-n // MOST_POINTS)), _response_label(result)
     figure, (fitted, normal, order) = panels(3)
     style = {"s": 14 if n < 300 else 3, "color": DARK}
-    fitted.scatter((result._fit.y - errors)[shown], errors[shown], **style)  # type: ignore[arg-type]
+    fitted.scatter(fit[shown], errors[shown], **style)  # type: ignore[arg-type]
     normal.scatter(ndtri((np.arange(n) + 0.5) / n)[shown], np.sort(errors)[shown], **style)  # type: ignore[arg-type]
     order.scatter(np.arange(1, n + 1)[shown], errors[shown], **style)  # type: ignore[arg-type]
-    for axes, name, slope in (
-        (fitted, f"Fitted {label}", 0),
-        (normal, "Normal quantile", errors.std()),
-        (order, "Run", 0),
-    ):
+    for axes, name, slope in ((fitted, f"Fitted {label}", 0), (normal, "Normal quantile", spread), (order, "Run", 0)):
         x = np.array(axes.get_xlim())
         axes.plot(x, slope * x, color="grey", linewidth=1)
         axes.set_xlabel(name)
-    fitted.set_ylabel(f"Residual of {label}")
+    fitted.set_ylabel(kind)
     return figure
 
 
@@ -157,7 +202,7 @@ def contours(surface: Surface) -> Figure:
     fit, coded = surface.anova._fit, np.linspace(-1, 1, 41)
     names = [name for name in _by_weight(surface.anova) if name in surface.factors][:4]
     middle = {name: fit.codings[name].natural(0) for name in surface.factors}
-    title = axis_label(surface.anova.response, fit.units.get(surface.anova.response))
+    title = axis_label(surface.anova.quantity, fit.units.get(surface.anova.quantity))
     pairs = list(combinations(names, 2))
     figure, every = panels(max(len(pairs), 1), size=(3.4, 3))
     if not pairs:

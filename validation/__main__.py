@@ -1,4 +1,4 @@
-"""python -m validation [drives] [dips] [netlists] [events] [anova] [split_plots] [magnetics]: remake the results.
+"""python -m validation [GROUP ...]: remake the recorded results of these groups of MAKERS, or of all.
 
 They need ngspice, R with car and lmerTest, and the package pyopenmagnetics.
 """
@@ -7,7 +7,7 @@ import json
 import sys
 from pathlib import Path
 
-from . import anova, dips, drives, events, magnetics, netlists, split_plots
+from . import anova, deviance, dips, drives, events, magnetics, netlists, split_plots
 
 MAKERS = {
     "drives": drives.record,
@@ -15,6 +15,7 @@ MAKERS = {
     "netlists": netlists.record,
     "events": events.record,
     "anova": anova.record,
+    "deviance": deviance.record,
     "split_plots": split_plots.record,
     "magnetics": magnetics.record,
 }

@@ -10,6 +10,8 @@ from doe._factors import Factor
 
 from . import diagnostics, estimable
 from .coding import Block
+from .deviance import analyse_deviance
+from .outcomes import Outcome, advice
 from .result import Anova, Fit
 from .specification import Specification, specify
 from .squares import Squares, from_fit
@@ -110,12 +112,6 @@ def _judge_by_lenth(
     return lenth
 
 
-def _has_effect(block: Block, unsure: set[str]) -> bool:
-    """Whether the term has one low and one high, and its coefficient does not depend on a missing cell."""
-    linear = len(set(block.term)) == len(block.term) and not block.codings[0].centre
-    return block.width == 1 and linear and not unsure & set(block.term)
-
-
 def _row(
     sum_sq: float, df: int, effect: float | None, spread: float, error: float, error_df: int, alpha: float
 ) -> dict[str, float | None]:
@@ -135,6 +131,18 @@ def _row(
 def analyse(spec: Specification, kind: int, alpha: float, transform: str | None, pool: int, simulated: bool) -> Anova:
     if kind not in (1, 2, 3) or not 0 < alpha < 1:
         raise ValueError(f"type must be 1, 2 or 3, and alpha between 0 and 1; they are {kind} and {alpha}.")
+    if (family := spec.outcome.family) in ("binomial", "poisson"):
+        if transform or pool:
+            raise ValueError(f"the {family} family takes no {'transform' if transform else 'pooling'}: leave it out.")
+        return analyse_deviance(spec, kind, alpha, simulated)
+    if not (family or simulated):
+        spec.warnings += advice(spec.data[spec.response], spec.units.get(spec.response))
+    return _analyse_variance(spec, kind, alpha, transform, pool, simulated)
+
+
+def _analyse_variance(
+    spec: Specification, kind: int, alpha: float, transform: str | None, pool: int, simulated: bool
+) -> Anova:
     scaled = _scaled_response(spec, transform)
     n, offset = len(scaled), float(np.median(scaled))
     y = scaled - offset
@@ -147,12 +155,14 @@ def analyse(spec: Specification, kind: int, alpha: float, transform: str | None,
         spec.warnings.append(f"Type {kind} sums of squares are not defined for these runs, so type {used} is given.")
 
     rows, spread = list[dict[str, Any]](), []
-    unsure = {name for block in fit.short for name in (*block.term, *spec.nested.get(block.term[0], ()))}
+    unsure = estimable.unsure_factors(spec, fit.short)
     for block, (first, *_), term_df, sum_sq in zip(spec.blocks, fit.places, dfs, sums, strict=True):
         sum_sq *= sum_sq > noise_floor
         spread.append(2 * np.sqrt(fit.covariance[first, first]))
         effect = 2 * float(fit.coefficients[first]) if sum_sq or used != 3 else 0.0
-        row = _row(sum_sq, term_df, effect if _has_effect(block, unsure) else None, spread[-1], error, df, alpha)
+        row = _row(
+            sum_sq, term_df, effect if estimable.has_effect(block, unsure) else None, spread[-1], error, df, alpha
+        )
         rows.append(
             {**row, "term": block.name, "contribution": 100 * sum_sq / total, "aliases": fit.aliases[block.name]}
         )
@@ -217,13 +227,20 @@ def anova(
     pool: int = 0,
     simulated: bool = False,
     whole_plot: str | None = None,
+    family: str | None = None,
+    trials: str | float | None = None,
+    exposure: str | float | None = None,
+    event: str | None = None,
 ) -> Anova:
     """Analyse one response. The options are those of `ripplelife anova`; see docs/statistics.md.
 
     Several names as `response` are replicates, side by side. Terms outside the model form the residual.
-    `data.attrs["units"]`, a dict by column, labels the plots.
+    `data.attrs["units"]`, a dict by column, labels the plots, and `data.attrs["responses"]` lists columns that are
+    never taken as factors. `family` is "normal", "binomial" or "poisson"; `trials` and `exposure` are
+    a column or a number.
     """
     if interactions < 1:
         raise ValueError(f"interactions = {interactions} must be 1 (main effects) or more.")
-    spec = specify(data, response, factors, terms, interactions, continuous, covariates, blocks, whole_plot)
+    outcome = Outcome(family, event, trials, exposure)
+    spec = specify(data, response, factors, terms, interactions, continuous, covariates, blocks, whole_plot, outcome)
     return analyse(spec, type, alpha, transform, pool, simulated)

@@ -8,6 +8,8 @@ import pandas as pd
 
 from doe.text import fold
 
+from .measured import Given, without_measured
+
 _BOOKKEEPING = re.compile(
     r"(run|std|standard|row|trial|test|exp|experiment|obs|observation|sample)?(order|no|nr|num|number|id|index|#)"
     r"|run|runs|std|row|trial|experiment|obs|centerpt|centrept|status|reason|notes?|comments?|remarks?|unnamed:\d+"
@@ -77,7 +79,7 @@ def _candidates(data: pd.DataFrame, responses: Sequence[str]) -> list[str]:
     if len(responses) > 1:
         after = columns[columns.index(responses[0]) :] if responses[0] in columns else []
         columns = [name for name in columns if not (name in after and _STATISTIC.fullmatch(_key(name)))]
-    measured = {*responses, *data.attrs.get("responses", ())}
+    measured = {*responses, *data.attrs.get("responses", ()), *data.attrs.get("sizes", ())}  # trials or exposure
     return [name for name in columns if name not in measured and data[name].notna().any()]
 
 
@@ -105,10 +107,14 @@ def default_factors(
     if skipped:
         warnings.append(
             f"Not taken as factors, because every row has a new value: {', '.join(skipped)}. "
-            "Make them continuous to use them."
+            "If they were set and not measured, make them continuous to use them."
         )
+    measured = [*responses, *data.attrs.get("responses", ())]
+    kept = [*chosen, *filter(None, [named(names, "block", "blocks")])]
+    names = without_measured(data, names, Given(measured, kept, quantities), warnings)
     for name, others in _relabelled(data, names).items():
-        if name not in chosen:
+        is_sampled = name in quantities and data[name].nunique() > len(data) / 2  # nearly any columns part its runs
+        if name not in chosen and not is_sampled:
             names.remove(name)
             warnings.append(f"{name} is not taken as a factor: it only relabels combinations of {', '.join(others)}.")
     return names

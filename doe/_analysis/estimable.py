@@ -65,6 +65,17 @@ def short_terms(spec: Specification, squares: Squares) -> list[Block]:
     return short
 
 
+def unsure_factors(spec: Specification, short: list[Block]) -> set[str]:
+    """Those whose coefficients depend on a missing cell."""
+    return {name for block in short for name in (*block.term, *spec.nested.get(block.term[0], ()))}
+
+
+def has_effect(block: Block, unsure: set[str]) -> bool:
+    """Whether the term has one low and one high, and its coefficient does not depend on a missing cell."""
+    linear = len(set(block.term)) == len(block.term) and not block.codings[0].centre
+    return block.width == 1 and linear and not unsure & set(block.term)
+
+
 def pool_smallest(spec: Specification, squares: Squares, names: list[str], pool: int) -> None:
     """Remove the terms of least mean square. `names` are the terms that `squares` was made from."""
     if not 0 <= pool < len(spec.blocks):

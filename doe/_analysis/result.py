@@ -79,6 +79,25 @@ class Anova:
     warnings: list[str]
     _fit: Fit = field(repr=False)
     whole_plot: dict[str, Any] | None = None  # a split plot's error between plots; `residual` is that within them
+    family: str = "normal"
+
+    @property
+    def method(self) -> str:
+        return f"{self.n} runs, type {self.type} sums of squares, α = {self.alpha:g}"
+
+    @property
+    def notes(self) -> list[str]:
+        """How to read the table of a family other than the normal."""
+        return []
+
+    @property
+    def quantity(self) -> str:
+        """What `predict` gives."""
+        return self.response
+
+    def natural(self, linear: Any) -> Any:
+        """From the scale of `equation` to that of `predict`."""
+        return np.exp(linear) if self.transform else linear
 
     @property
     def label(self) -> str:
@@ -126,28 +145,33 @@ class Anova:
     @property
     def equation(self) -> str:
         """The prediction equation. Each factor runs from -1 to 1; A[x] is 1 at level x and -1 at A's first level."""
+        return self._equation(self.label)
+
+    def _equation(self, left: str) -> str:
         (_, intercept), *terms = self.coefficients.items()
-        return f"{self.label} = {intercept:.6g}" + "".join(
+        return f"{left} = {intercept:.6g}" + "".join(
             f" {'-' if b < 0 else '+'} {abs(b):.6g}·{name}" for name, b in terms
         )
 
     def predict(self, points: pd.DataFrame) -> np.ndarray:
         """The response at these settings, in its own units. A categorical factor that is left out is averaged over."""
+        return np.asarray(self.natural(self._columns(points) @ list(self.coefficients.values())))
+
+    def _columns(self, points: pd.DataFrame) -> np.ndarray:
         columns = [np.ones((len(points), 1))]
         for block, kept in zip(self._fit.blocks, self._fit.kept, strict=True):
             absent = [coding for coding in block.codings if coding.name not in points]
             if needed := [coding.name for coding in absent if not (coding.levels or coding.centre)]:
                 raise ValueError(f"a prediction needs a value of {needed[0]}.")
             columns.append(np.zeros((len(points), len(kept))) if absent else block.columns(points)[:, kept])
-        y = np.hstack(columns) @ list(self.coefficients.values())
-        return np.asarray(np.exp(y) if self.transform else y)
+        return np.hstack(columns)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, in types that strict JSON holds."""
         names = (
             "response", "n", "alpha", "table", "residual", "warnings", "type", "transform", "left_out", "total",
             "r_squared", "predicted_r_squared", "coefficients", "equation", "lack_of_fit",
-            "curvature", "lenth", "box_cox", "whole_plot",
+            "curvature", "lenth", "box_cox", "whole_plot", "family",
         )  # fmt: skip
         return dict(
             plain({name: self.table.to_dict("records") if name == "table" else getattr(self, name) for name in names})

@@ -12,6 +12,8 @@ from doe.text import as_numbers, fold, resolve
 from . import columns as roles
 from . import layout
 from .coding import Block, Coding, blocks_of, coding_of
+from .outcomes import SIZE, Outcome, as_rates, family_of
+from .replicates import stacked
 from .terms import parse, up_to
 
 CURVATURE = "curvature"
@@ -32,6 +34,7 @@ class Specification:
     units: dict[str, str]
     whole_plot: str | None
     plots: np.ndarray | None  # each run's whole plot, counted from 0
+    outcome: Outcome
 
     def contains(self, big: int, small: int) -> bool:
         """Whether one term holds all of another, as A:B holds A. A nested factor holds its parents."""
@@ -42,15 +45,6 @@ class Specification:
 
         outer, inner = powers(self.blocks[big]), powers(self.blocks[small])
         return outer != inner and all(outer.get(name, 0) >= power for name, power in inner.items())
-
-
-def _stacked(data: pd.DataFrame, responses: Sequence[str]) -> tuple[pd.DataFrame, str]:
-    """Replicates that stand side by side, as one row each; and the name of their column."""
-    if len(responses) == 1:
-        return data, responses[0]
-    name = ", ".join(responses)
-    parts = [data.assign(**{name: as_numbers(data[each])}).drop(columns=responses) for each in responses]
-    return pd.concat(parts).set_axis([f"{row} ({each})" for each in responses for row in data.index]), name
 
 
 def _plots(rows: pd.DataFrame, column: str, block: str | None, factors: Sequence[str]) -> np.ndarray:
@@ -102,7 +96,8 @@ def _usable_rows(
     for name in names:
         for row in rows.index[rows[name].isna()][:1]:
             raise ValueError(
-                f"row {row}, column {name}: the run has a {response} but no level. Fill the cell in, or remove the row."
+                f"row {row}, column {name}: the run has a {response} but no level. Fill the cell in, or remove the "
+                "row. If the column is no factor, name the factors with --factors."
             )
     if len(rows) < 2:
         raise ValueError(f"{response} has {len(rows)} usable values, and an analysis needs at least 2.")
@@ -128,6 +123,7 @@ def specify(
     covariates: Sequence[str],
     blocks: str | None,
     whole_plot: str | None,
+    outcome: Outcome,
     squares: bool = False,
 ) -> Specification:
     """With `squares`, each continuous factor of three or more values also gets its square."""
@@ -145,6 +141,9 @@ def specify(
         )
 
     responses = find([response] if isinstance(response, str) else response)
+    outcome = replace(outcome, family=family_of(pd.concat([data[name] for name in responses]), outcome))
+    if is_counted := outcome.family in ("binomial", "poisson"):
+        data, outcome = as_rates(data, responses, outcome)
     continuous, covariates, block = find(continuous), find(covariates), find([blocks])[0] if blocks else None
     whole_plot = whole_plot_column(columns, whole_plot, find(factors or ()))
     if terms is not None:
@@ -162,8 +161,8 @@ def specify(
     for name in set(responses) & {*used, whole_plot}:
         raise ValueError(f"{name} is the response, so it cannot also be a factor.")
     numeric = [name for name in (*continuous, *covariates) if name in used]
-    needed = list(dict.fromkeys([*used, *([whole_plot] if whole_plot else [])]))
-    data, response = _stacked(data, responses)
+    needed = list(dict.fromkeys([*used, *([whole_plot] if whole_plot else []), *[SIZE] * is_counted]))
+    data, response = stacked(data, responses, units, warnings)
     units[response] = units.get(responses[0], "")
     rows = _usable_rows(data, response, needed, numeric, warnings)
 
@@ -197,5 +196,5 @@ def specify(
     fitted, left_out = blocks_of(model, codings, len(rows)), len(data) - len(rows)
     plots = _plots(rows, whole_plot, block, [name for name in used if name not in extra]) if whole_plot else None
     return Specification(
-        response, rows, left_out, codings, fitted, nested, centre, extra, warnings, units, whole_plot, plots
+        response, rows, left_out, codings, fitted, nested, centre, extra, warnings, units, whole_plot, plots, outcome
     )

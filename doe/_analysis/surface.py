@@ -12,6 +12,7 @@ from doe.text import plain, resolve
 
 from . import columns as roles
 from .anova import analyse
+from .outcomes import Outcome, is_number
 from .result import Anova
 from .specification import specify, whole_plot_column, without_plot_numbers
 
@@ -37,7 +38,7 @@ class Surface:
         caution = "" if self.inside else " That is outside the region of the runs, so it shows a direction only."
         return (
             f"The stationary point is a {self.nature}: "
-            f"{self.anova.response} = {self.stationary_value:.5g} at {where}.{caution}"
+            f"{self.anova.quantity} = {self.stationary_value:.5g} at {where}.{caution}"
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -55,6 +56,10 @@ def surface(
     transform: str | None = None,
     simulated: bool = False,
     whole_plot: str | None = None,
+    family: str | None = None,
+    trials: str | float | None = None,
+    exposure: str | float | None = None,
+    event: str | None = None,
 ) -> Surface:
     """Fit the surface. Every factor with three or more numeric values is continuous."""
     columns = [str(name) for name in data.columns]
@@ -63,6 +68,8 @@ def surface(
     numeric = [str(name) for name in data.select_dtypes("number") if data[name].nunique() > 2]
     if not factors:
         data, whole_plot = data.rename(columns=str), whole_plot_column(columns, whole_plot, ())
+        sizes = [size for size in (trials, exposure) if isinstance(size, str) and not is_number(size, columns)]
+        data.attrs["sizes"] = [resolve("column", size, columns) for size in sizes]
         quantities = [name for name in numeric if not roles.counts_rows(data[name])]
         found = roles.default_factors(data, responses, [*filter(None, (blocks, whole_plot))], warnings, quantities)
         factors = without_plot_numbers(data, found, whole_plot, blocks or roles.named(found, "block", "blocks"))
@@ -72,7 +79,8 @@ def surface(
         raise ValueError(
             "a response surface needs a factor with three or more numeric levels: use a central composite design."
         )
-    spec = specify(data, responses, factors, None, 2, curved, (), blocks, whole_plot, squares=True)
+    outcome = Outcome(family, event, trials, exposure)
+    spec = specify(data, responses, factors, None, 2, curved, (), blocks, whole_plot, outcome, squares=True)
     spec.warnings[:0] = warnings
     fit = analyse(spec, 3, alpha, transform, 0, simulated)
 
@@ -82,6 +90,11 @@ def surface(
         raise ValueError(
             f"these runs cannot tell {', '.join(missing)} from the other terms: add star points, "
             "as a central composite design does."
+        )
+    if np.isnan(list(b.values())).any():
+        raise ValueError(
+            f"a quadratic predicts some runs' {fit.response} perfectly, so it has no finite coefficients. "
+            "Add runs where the outcome varies, or fit fewer terms with anova."
         )
     gradient = np.array([b.get(name, 0) for name in curved])
     hessian = np.array(
@@ -94,6 +107,6 @@ def surface(
     value = b["(intercept)"] + gradient @ coded / 2
     with np.errstate(over="ignore"):
         point = {name: float(fit._fit.codings[name].natural(x)) for name, x in zip(curved, coded, strict=True)}
-        value = np.exp(value) if transform else value
+        value = fit.natural(value)
     nature = "maximum" if bends[-1] < 0 else "minimum" if bends[0] > 0 else "saddle"
     return Surface(fit, curved, nature, point, float(value), bool(np.abs(coded).max() <= 1 + 1e-9))

@@ -23,7 +23,9 @@ ANALYSES = {
     "an alias": lambda: doe.anova(RUNS, "y", [*NAMES, "twin"]),
     "pooling": lambda: doe.anova(RUNS, "y", NAMES, interactions=2, pool=2),
     "a transform": lambda: doe.anova(RUNS, "y", NAMES, transform="log"),
-    "replicates side by side": lambda: doe.anova(RUNS, ["y", "room"], NAMES),
+    "replicates side by side": lambda: doe.anova(RUNS.assign(y2=RUNS["y"] + RUNS["room"] - 20), ["y", "y2"], NAMES),
+    "a response that is left out": lambda: doe.anova(RUNS[[*NAMES, "y"]].assign(trips=RUNS["y"].round()), "y"),
+    "a nested factor": lambda: doe.anova(RUNS.assign(lot=2 * RUNS["oven"] + RUNS["block"]), "y", [*NAMES, "lot"]),
     "a surface": lambda: doe.surface(RUNS, "y", NAMES).anova,
 }
 
