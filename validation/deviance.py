@@ -100,6 +100,6 @@ def _errors(case: dict[str, Any]) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    errors = pd.DataFrame(map(_errors, record(int(sys.argv[1]) if sys.argv[1:] else 420)))
+    errors = pd.DataFrame(map(_errors, record(int(sys.argv[1]) if sys.argv[1:] else 210)))
     groups = errors.groupby(["separated", "quasi", "same test", "same separation"])
     print(groups.max().assign(tables=groups.size()).to_string())

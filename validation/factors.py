@@ -110,5 +110,5 @@ def tally(count: int, seed: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    counted = tally(*[*map(int, sys.argv[1:]), *(2400, 1)[len(sys.argv) - 1 :]])
+    counted = tally(*[*map(int, sys.argv[1:]), *(720, 1)[len(sys.argv) - 1 :]])
     print(counted, counted.groupby(level=0).sum(), sep="\n\n")

@@ -67,7 +67,8 @@ def _signs(column: Column, factors: Sequence[Column], is_aside: bool, is_quantit
     elif is_exact and is_ordered and not column.is_scattered and not column.is_spread:
         signs["is not balanced against the factors"] = 1
     if is_ordered and follows(column, plan if column.is_even or column.is_star else factors):
-        is_weak = (len(plan) < 2 and not column.is_scattered) or is_nested(column, factors)
+        parents = sum(not is_orthogonal(column, [factor]) for factor in plan) if is_exact else 1
+        is_weak = (len(plan) < 2 and not column.is_scattered) or (parents == 1 and is_nested(column, factors))
         signs["follows from the factors"] = 1 if is_weak else 2
         if not is_weak:
             signs.pop("is laid out as a factor", None)

@@ -44,6 +44,11 @@ def test_a_balanced_factor_is_kept_whatever_its_name_and_place():
     assert list(result.factors) == ["A", "B", "C", "T_amb"]
 
 
+def test_a_nested_factor_is_kept():
+    runs = RUNS[["A", "B", "C"]].assign(lot=2 * RUNS["A"] + RUNS["D"], out=Y)
+    assert list(doe.anova(runs, "out").factors) == ["A", "B", "C", "lot"]
+
+
 def test_a_column_that_could_be_either_is_kept_with_a_warning():
     table = pd.DataFrame({"lot": np.repeat([1, 2, 3, 4], [2, 7, 3, 4]), "out": Y, "m": MEASURED["zero or one"]})
     result = doe.anova(table, "out")
