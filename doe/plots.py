@@ -143,6 +143,8 @@ def interactions(result: Anova) -> Figure:
     _label_means(result, every[::3])
     if isinstance(result, Deviance):
         _use_link_scale(result, every[0])
+        if result._counts.sides.any():
+            figure.supxlabel("A cell with no events, or only events, is drawn half an event from that", fontsize=8)
     return figure
 
 

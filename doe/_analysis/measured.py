@@ -14,7 +14,7 @@ import pandas as pd
 from doe.text import fold
 
 from .outcomes import is_verdict
-from .shapes import Column, follows, is_nested, is_orthogonal
+from .shapes import Column, follows, is_finer, is_nested, is_orthogonal
 
 IN_DOUBT, LEFT_OUT = 2, 3  # points
 MOST_FACTORS = 20  # that a column is compared with
@@ -57,6 +57,7 @@ def _shape(column: Column, plan: Sequence[Column], is_quantity: bool, is_askew: 
 
 def _signs(column: Column, factors: Sequence[Column], is_aside: bool, is_quantity: bool) -> dict[str, int]:
     """Points for each sign that the column was measured, given the factors that were found before it."""
+    factors = [factor for factor in factors if not is_finer(factor, column)]  # as a lot is than its supplier
     plan = [factor for factor in factors if factor.is_planned]
     is_exact = len(plan) > 1 and all(is_orthogonal(factor, plan[:i]) for i, factor in enumerate(plan))
     is_crossed = bool(plan) and is_orthogonal(column, plan)

@@ -125,6 +125,12 @@ def is_orthogonal(column: Column, factors: Sequence[Column]) -> bool:
     return all(abs(y @ factor.numbers) < 1e-3 * len(y) for factor in factors)
 
 
+def is_finer(labels: Column, column: Column) -> bool:
+    """Whether the labels only split the column's levels further."""
+    is_label = (labels.is_even or labels.levels is None) and len(labels.counts) > len(column.counts)
+    return is_label and len(np.unique(labels.codes * (len(column.counts) + 1) + column.codes)) == len(labels.counts)
+
+
 def is_nested(column: Column, factors: Sequence[Column]) -> bool:
     """Whether each level is used again and again, and only within one level of some factor."""
     pairs = (len(np.unique(column.codes * (len(factor.counts) + 1) + factor.codes)) for factor in factors)

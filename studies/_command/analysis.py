@@ -57,10 +57,10 @@ def _analysed(
 ) -> dict[str, Result]:
     """By response. With `each`, none of the responses is a factor of another."""
     with about(source.path):
-        names = source.responses(data)
+        given = source.responses(data)
         if not each:
-            return {"": analyse(names)}
-        names = list(dict.fromkeys(resolve("column", name, data.columns) for name in names))
+            return {"": analyse(given)}
+        names: list[str] = list(dict.fromkeys(resolve("column", name, data.columns) for name in given))
         data.attrs["responses"] = [*data.attrs.get("responses", ()), *names]
         return {name: analyse([name]) for name in names}
 

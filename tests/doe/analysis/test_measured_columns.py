@@ -49,6 +49,12 @@ def test_a_nested_factor_is_kept():
     assert list(doe.anova(runs, "out").factors) == ["A", "B", "C", "lot"]
 
 
+def test_a_label_of_the_settings_casts_no_doubt_on_them():
+    runs = RUNS[["A", "B", "C"]].assign(out=Y)
+    runs.insert(0, "Pattern", ["".join("-+"[x - 1] for x in row) for row in RUNS[["A", "B", "C"]].to_numpy(int)])
+    assert [line.split(":")[0] for line in doe.anova(runs, "out").warnings] == ["Pattern is not taken as a factor"]
+
+
 def test_a_column_that_could_be_either_is_kept_with_a_warning():
     table = pd.DataFrame({"lot": np.repeat([1, 2, 3, 4], [2, 7, 3, 4]), "out": Y, "m": MEASURED["zero or one"]})
     result = doe.anova(table, "out")
