@@ -1,4 +1,4 @@
-"""python -m validation [drives] [dips] [netlists] [events] [anova] [split_plots] [life_tests] [magnetics]
+"""python -m validation [GROUP ...]: remake the recorded results of these groups of MAKERS, or of all.
 
 Remakes the results. They need ngspice, R with car, lmerTest and survival, and the package pyopenmagnetics.
 """
@@ -7,7 +7,7 @@ import json
 import sys
 from pathlib import Path
 
-from . import anova, dips, drives, events, life_tests, magnetics, netlists, split_plots
+from . import anova, deviance, dips, drives, events, life_tests, magnetics, netlists, split_plots
 
 MAKERS = {
     "drives": drives.record,
@@ -15,6 +15,7 @@ MAKERS = {
     "netlists": netlists.record,
     "events": events.record,
     "anova": anova.record,
+    "deviance": deviance.record,
     "split_plots": split_plots.record,
     "life_tests": life_tests.record,
     "magnetics": magnetics.record,

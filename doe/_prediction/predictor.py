@@ -106,7 +106,14 @@ class Predictor:
         return best
 
     def _natural(self, values: np.ndarray) -> np.ndarray:
-        return np.exp(np.minimum(values, 700)) if self.transform else values
+        if self.transform:
+            return np.exp(np.minimum(values, 700))
+        return np.clip(values, 0, 1 if self._readings.max() == 1 else None) if self.is_counted else values
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether the readings are whole numbers from 0 up. Predictions then stay at 0 or above, and 0 or 1 within 1."""
+        return bool(self._readings.min() == 0 and (self._readings % 1 == 0).all())
 
     def _margin(self, spread: np.ndarray, alpha: float) -> np.ndarray:
         return _t(1 - alpha / 2, self._fit.df) * np.sqrt((self._scale * spread) ** 2 + self._fit.between_blocks)

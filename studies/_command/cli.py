@@ -28,6 +28,13 @@ Blocks = Annotated[str | None, typer.Option(help="The column of blocks. Default:
 WholePlot = Annotated[str | None, typer.Option(metavar="COLUMN", help="Numbers the whole plots of a split plot.")]
 Alpha = Annotated[float, typer.Option(help="Significance level.")]
 Transform = Annotated[str | None, typer.Option(metavar="log", help="Analyse the natural logarithm.")]
+Each = Annotated[bool, typer.Option("--each", help="Analyse each of several responses by itself.")]
+Family = Annotated[
+    str | None, typer.Option(help="normal, binomial (pass or fail) or poisson (counts). Default: binomial for words.")
+]
+Trials = Annotated[str | None, typer.Option(metavar="COLUMN|N", help="The response counts events out of this many.")]
+Exposure = Annotated[str | None, typer.Option(metavar="COLUMN|N", help="The hours or units that each count is over.")]
+Event = Annotated[str | None, typer.Option(metavar="WORD", help="The outcome to explain. Default: fail, yes or 1.")]
 Simulated = Annotated[bool, typer.Option("--simulated", help="The runs have no noise: lead with percent contribution.")]
 Plots = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet. Default: the first that has the response.")]
@@ -187,6 +194,11 @@ def anova(
     transform: Transform = None,
     pool: Annotated[int, typer.Option(help="Pool this many of the smallest terms into the residual.")] = 0,
     simulated: Simulated = False,
+    each: Each = False,
+    family: Family = None,
+    trials: Trials = None,
+    exposure: Exposure = None,
+    event: Event = None,
     plots: Plots = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
@@ -206,7 +218,9 @@ def anova(
         "whole_plot": whole_plot,
     }
     options |= {"interactions": interactions, "terms": terms, "type": type, "pool": pool}
-    show_anova(Source(table, response, sheet, decimal, encoding), lists, options, plots, "json" if json else format)
+    options |= {"family": family, "trials": trials, "exposure": exposure, "event": event}
+    source = Source(table, response, sheet, decimal, encoding)
+    show_anova(source, lists, options, each, plots, "json" if json else format)
 
 
 @app.command()
@@ -219,6 +233,11 @@ def surface(
     alpha: Alpha = 0.05,
     transform: Transform = None,
     simulated: Simulated = False,
+    each: Each = False,
+    family: Family = None,
+    trials: Trials = None,
+    exposure: Exposure = None,
+    event: Event = None,
     plots: Plots = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
@@ -236,7 +255,9 @@ def surface(
         "simulated": simulated,
         "whole_plot": whole_plot,
     }
-    show_surface(Source(table, response, sheet, decimal, encoding), factors, options, plots, "json" if json else format)
+    options |= {"family": family, "trials": trials, "exposure": exposure, "event": event}
+    source = Source(table, response, sheet, decimal, encoding)
+    show_surface(source, factors, options, each, plots, "json" if json else format)
 
 
 @app.command()

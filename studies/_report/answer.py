@@ -187,6 +187,8 @@ def answer(result: Results) -> list[str]:
 
 def notes(analysis: doe.Anova) -> list[str]:
     """What goes under an ANOVA table."""
+    if analysis.family != "normal":
+        return analysis.notes
     predicted = analysis.predicted_r_squared
     lines = [f"R² = {analysis.r_squared:.4f}" + ("" if predicted is None else f", predicted R² = {predicted:.4f}")]
     if len(analysis.coefficients) <= 30:

@@ -95,7 +95,7 @@ def anova_figures(result: Anova, section: str = "") -> Iterator[Planned]:
     if result.lenth:
         caption = "Effects that stand off the line are real"
         yield Planned("half-normal", section, caption, partial(plots.half_normal, result))
-    if result.residual["sum_sq"]:
+    if result.r_squared < 1 - 1e-9 if result.family != "normal" else result.residual["sum_sq"]:
         caption = "A pattern in the residuals means a missing term or the wrong scale"
         yield Planned("residuals", section, caption, partial(plots.residuals, result))
 

@@ -92,6 +92,13 @@ class AnovaTable(Analysis):
     continuous: Names | None = None
     type: Annotated[Literal[1, 2, 3], _numeric("")] = 3
     pool: Count = 0
+    family: str | dict[str, str] | None = None
+    trials: str | float | dict[str, str | float] | None = None
+    exposure: str | float | dict[str, str | float] | None = None
+
+    def outcome_of(self, response: str) -> dict[str, Any]:
+        given = self.model_dump(include={"family", "trials", "exposure"})
+        return {key: value.get(response) if isinstance(value, dict) else value for key, value in given.items()}
 
 
 class SensitivityTable(Analysis):

@@ -212,6 +212,10 @@ def _check_analysis(study: Spec, table: Analysis) -> None:
             raise ValueError(suggest("transform", str(transform), ["log", "none"]))
     if isinstance(table, AnovaTable):
         doe.check_terms(study.names, table.terms, table.interactions)
+        keyed = (each for each in (table.family, table.trials, table.exposure) if isinstance(each, dict))
+        _check_names(study, [name for each in keyed for name in each])
+        for family in table.family.values() if isinstance(table.family, dict) else [table.family or "normal"]:
+            resolve("family", family, ["normal", "binomial", "poisson"])
         for name in table.continuous or ():
             resolve("factor", name, study.names)
 

@@ -14,7 +14,7 @@ from studies._engine.runner import Runner
 from studies._files.export import anova_table, file_name
 from studies._spec.columns import base_name
 from studies._spec.inputs import headline
-from studies._spec.schema import Analysis
+from studies._spec.schema import Analysis, AnovaTable
 from studies._spec.study import Spec
 
 from .results import Results
@@ -67,6 +67,7 @@ def _arguments(study: Spec, table: Analysis, runs: pd.DataFrame, response: str) 
     noisy = not study.model and (runs.groupby(study.names, sort=False)[response].nunique() > 1).any()
     noisy |= bool(study.measured)
     options = {"blocks": study.blocks, "alpha": table.alpha, "transform": table.transform_of(response)}
+    options |= table.outcome_of(response) if isinstance(table, AnovaTable) else {}
     if study.whole_plot and not noisy:  # a simulator's whole plots do not differ
         data = data.drop(columns=study.whole_plot)
     if study.measured:

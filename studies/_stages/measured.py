@@ -23,6 +23,10 @@ def about_readings(measured: Measured) -> list[str]:
                 f"The runs say little about {name}: its predicted R² is {fit.predicted_r_squared:.2f}. Do not rely on "
                 f"the choice for it. Add runs, repeat some to show the noise, or look for a factor that is missing."
             )
+        if fit.is_counted:
+            warnings.append(
+                f"{name} looks like a count. The search fits it by least squares, so its interval is rough."
+            )
         for row in fit.outliers:
             found, unit = fit.left_out.loc[row], measured.readings.attrs["units"].get(name, "")
             read, expected = (format_quantity(found[column], unit) for column in ("reading", "value"))

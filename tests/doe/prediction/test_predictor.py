@@ -120,6 +120,11 @@ def test_a_shift_between_blocks_is_no_effect_but_widens_the_interval():
     assert found.low < 53 and found.high > 55
 
 
+def test_a_count_is_never_predicted_below_zero():
+    runs = at(A=np.repeat([-1, 0, 1], 3), y=[0, 0, 0, 0, 1, 0, 9, 8, 10])
+    assert doe.Predictor(runs, "y", ranges("A")).predict(at(A=np.linspace(-1, 1, 9)))["low"].min() == 0
+
+
 def test_a_slipped_reading_is_named_and_a_clean_table_has_none():
     runs = runs_of(ranges("ABCD"), lambda x: 70 + 5 * x.A + 3 * x.B, 0.3)
     assert doe.Predictor(runs, "y", ranges("ABCD")).outliers == []
