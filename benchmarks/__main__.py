@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from . import catalogue, magnetics, mission, netlists, search, solver, studies
+from . import catalogue, magnetics, mission, netlists, search, solver, studies, surrogate
 from .timing import Missing
 
 GROUPS = {
@@ -22,6 +22,7 @@ GROUPS = {
     "control": (netlists.behavioural,),
     "events": (netlists.events,),
     "search": (search.bookkeeping, search.drive_hypervolume, search.against_pymoo),
+    "surrogate": (surrogate.hartmann, surrogate.against_other_samplers, surrogate.drive),
     "catalogue": (catalogue.against_enumeration,),
     "mission": (mission.year,),
     "magnetics": (magnetics.winding,),

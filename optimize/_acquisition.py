@@ -15,8 +15,9 @@ from ._constraints import Constraint
 from ._improvement import Improvement
 from ._space import Space
 
-MARGIN = 0.2  # of the front's span: how far beyond its worst values hypervolume is measured from
+MARGIN = 0.15  # of the front's span: how far beyond its worst values hypervolume is measured from
 HAIR = 0.02
+WIDELY = 4  # one run in so many is measured from beyond the worst of all runs, so that a short front can grow
 
 
 def _corner(front: np.ndarray, spread: np.ndarray) -> np.ndarray:
@@ -27,8 +28,8 @@ def _corner(front: np.ndarray, spread: np.ndarray) -> np.ndarray:
     if len(front) > 1:
         scaled = (front - front.min(axis=0)) / np.maximum(np.ptp(front, axis=0), 1e-300)
         front = front[moocore.is_nondominated(scaled + HAIR * scaled.sum(axis=1, keepdims=True))]
-    span = np.maximum(np.ptp(front, axis=0), spread / len(front))
-    return np.asarray(front.max(axis=0) + MARGIN * np.where(span > 0, span, np.maximum(np.abs(front[0]), 1e-9)))
+    margin = np.maximum(MARGIN * np.ptp(front, axis=0), spread / len(front) ** 2)
+    return np.asarray(front.max(axis=0) + np.where(margin > 0, margin, np.maximum(np.abs(front[0]), 1e-9)))
 
 
 class _Limit(NamedTuple):
@@ -64,7 +65,7 @@ class Acquisition:
         if len(runs):
             missed = np.any([each.excess(runs).to_numpy(float) > 0 for each in constraints], axis=0)
             self._add(points, ok & ~missed)
-            self._span = np.ptp(self._losses[ok], axis=0)
+            self._span, self._worst = np.ptp(self._losses[ok], axis=0), self._losses[ok].max(axis=0)
             self._learn(points[~ok])
         self._measure()
 
@@ -104,9 +105,14 @@ class Acquisition:
         self._improvement, self.leaders = None, np.flatnonzero(self._feasible)
         if len(self.leaders) and self._objectives:
             losses = self._losses[self.leaders]
-            leads = moocore.is_nondominated(losses) if losses.shape[1] > 1 else np.arange(len(losses)) == losses.argmin()
+            leads = (
+                moocore.is_nondominated(losses) if losses.shape[1] > 1 else np.arange(len(losses)) == losses.argmin()
+            )
             front, self.leaders = losses[leads], self.leaders[leads]
-            self._improvement = Improvement(front, _corner(front, self._span))
+            corner = _corner(front, self._span)
+            if len(self._losses) % WIDELY == 0:
+                corner = np.maximum(corner, self._worst + MARGIN * self._span)
+            self._improvement = Improvement(front, corner)
 
     def expect(self, settings: pd.DataFrame) -> None:
         """Take these runs as made, and as having turned out as predicted. That keeps the next ones away."""
