@@ -16,7 +16,8 @@ from ._improvement import Improvement
 from ._space import Space
 
 MARGIN = 0.15  # of the front's span: how far beyond its worst values hypervolume is measured from
-HAIR = 0.02
+HAIR = 0.02  # of the front's span
+SHUN = 20  # off the log of a run's worth among failed runs, where a trend that nothing checks promises most
 WIDELY = 4  # one run in so many is measured from beyond the worst of all runs, so that a short front can grow
 
 
@@ -128,7 +129,8 @@ class Acquisition:
         for limit in self._limits:
             worth += log_ndtr(limit.room(points))
         if self._failure:
-            worth += log_ndtr(Belief(self._failure).room(points, 0.0))
+            mean, sd = self._failure.predict(points)
+            worth += log_ndtr(-mean / np.maximum(sd, 1e-3)).clip(-SHUN) - SHUN * mean.clip(0, 1)
         if self._improvement:
             pairs = zip(self._objectives, self._improvement.edges, strict=True)
             gain = self._improvement.expected([belief.shortfall(points, edges) for belief, edges in pairs])
