@@ -86,10 +86,10 @@ class Acquisition:
         if isinstance(bound, str) and bound not in self._points:
             if name not in self._points:
                 belief = self._belief(name, sign, bound)
-                return belief and _Limit(belief, 0.0, sign, "=" not in constraint.operator)
+                return _Limit(belief, 0.0, sign, "=" not in constraint.operator) if belief else None
             name, bound, sign = bound, name, -sign
         belief = self._belief(name, sign)
-        return belief and _Limit(belief, bound, sign, "=" not in constraint.operator)
+        return _Limit(belief, bound, sign, "=" not in constraint.operator) if belief else None
 
     def _add(self, points: pd.DataFrame, ok: np.ndarray) -> None:
         """Runs count by what the processes make of them, so that one lucky reading does not set the bar."""
