@@ -15,8 +15,10 @@ from ._constraints import Constraint
 from ._improvement import Improvement
 from ._space import Space
 
-MARGIN = 0.2  # of the front's span: how far beyond its worst values hypervolume is measured from
-HAIR = 0.02
+MARGIN = 0.15  # of the front's span: how far beyond its worst values hypervolume is measured from
+HAIR = 0.02  # of the front's span
+SHUN = 20  # off the log of a run's worth among failed runs, where a trend that nothing checks promises most
+WIDELY = 4  # one run in so many is measured from beyond the worst of all runs, so that a short front can grow
 
 
 def _corner(front: np.ndarray, spread: np.ndarray) -> np.ndarray:
@@ -27,8 +29,8 @@ def _corner(front: np.ndarray, spread: np.ndarray) -> np.ndarray:
     if len(front) > 1:
         scaled = (front - front.min(axis=0)) / np.maximum(np.ptp(front, axis=0), 1e-300)
         front = front[moocore.is_nondominated(scaled + HAIR * scaled.sum(axis=1, keepdims=True))]
-    span = np.maximum(np.ptp(front, axis=0), spread / len(front))
-    return np.asarray(front.max(axis=0) + MARGIN * np.where(span > 0, span, np.maximum(np.abs(front[0]), 1e-9)))
+    margin = np.maximum(MARGIN * np.ptp(front, axis=0), spread / len(front) ** 2)
+    return np.asarray(front.max(axis=0) + np.where(margin > 0, margin, np.maximum(np.abs(front[0]), 1e-9)))
 
 
 class _Limit(NamedTuple):
@@ -64,7 +66,7 @@ class Acquisition:
         if len(runs):
             missed = np.any([each.excess(runs).to_numpy(float) > 0 for each in constraints], axis=0)
             self._add(points, ok & ~missed)
-            self._span = np.ptp(self._losses[ok], axis=0)
+            self._span, self._worst = np.ptp(self._losses[ok], axis=0), self._losses[ok].max(axis=0)
             self._learn(points[~ok])
         self._measure()
 
@@ -84,10 +86,10 @@ class Acquisition:
         if isinstance(bound, str) and bound not in self._points:
             if name not in self._points:
                 belief = self._belief(name, sign, bound)
-                return belief and _Limit(belief, 0.0, sign, "=" not in constraint.operator)
+                return _Limit(belief, 0.0, sign, "=" not in constraint.operator) if belief else None
             name, bound, sign = bound, name, -sign
         belief = self._belief(name, sign)
-        return belief and _Limit(belief, bound, sign, "=" not in constraint.operator)
+        return _Limit(belief, bound, sign, "=" not in constraint.operator) if belief else None
 
     def _add(self, points: pd.DataFrame, ok: np.ndarray) -> None:
         """Runs count by what the processes make of them, so that one lucky reading does not set the bar."""
@@ -108,7 +110,10 @@ class Acquisition:
                 moocore.is_nondominated(losses) if losses.shape[1] > 1 else np.arange(len(losses)) == losses.argmin()
             )
             front, self.leaders = losses[leads], self.leaders[leads]
-            self._improvement = Improvement(front, _corner(front, self._span))
+            corner = _corner(front, self._span)
+            if len(self._losses) % WIDELY == 0:
+                corner = np.maximum(corner, self._worst + MARGIN * self._span)
+            self._improvement = Improvement(front, corner)
 
     def expect(self, settings: pd.DataFrame) -> None:
         """Take these runs as made, and as having turned out as predicted. That keeps the next ones away."""
@@ -124,7 +129,8 @@ class Acquisition:
         for limit in self._limits:
             worth += log_ndtr(limit.room(points))
         if self._failure:
-            worth += log_ndtr(Belief(self._failure).room(points, 0.0))
+            mean, sd = self._failure.predict(points)
+            worth += log_ndtr(-mean / np.maximum(sd, 1e-3)).clip(-SHUN) - SHUN * mean.clip(0, 1)
         if self._improvement:
             pairs = zip(self._objectives, self._improvement.edges, strict=True)
             gain = self._improvement.expected([belief.shortfall(points, edges) for belief, edges in pairs])
