@@ -112,7 +112,7 @@ class Predictor:
 
     @property
     def is_counted(self) -> bool:
-        """Whether the readings are whole numbers from 0 up. Predictions then stay at 0 or above, and 0 or 1 within 1."""
+        """Whether the readings are whole numbers from 0 up. No prediction then falls below 0."""
         return bool(self._readings.min() == 0 and (self._readings % 1 == 0).all())
 
     def _margin(self, spread: np.ndarray, alpha: float) -> np.ndarray:
