@@ -8,6 +8,7 @@ import pandas as pd
 
 from doe import Factor
 
+from ._batch import least_runs
 from ._constraints import Constraint
 from ._front import feasible, losses, nearest_miss
 

@@ -122,18 +122,20 @@ def _new_plots(table: RunTable, runs: pd.DataFrame, place: int) -> np.ndarray:
     return starts.cumsum()
 
 
-def _numbering(table: RunTable, runs: pd.DataFrame) -> dict[int, Sequence[Cell]]:
-    """Runs, blocks and whole plots are numbered on. Runs that name no block make one new block."""
-    steps = {}
+def _numbering(table: RunTable, runs: pd.DataFrame, as_block: bool) -> dict[int, Sequence[Cell]]:
+    """Runs, blocks and whole plots are numbered on. Runs that name no block make a new one, or join the last."""
+    steps, joined = {}, dict[int, Sequence[Cell]]()
     if (place := table.spare("run", "runorder", "runno", "runnumber", "trial", "no", "nr")) is not None:
         steps[place] = np.arange(len(runs)) + 1
     for name, keys in GROUPS.items():
         if any(table.texts(*keys)) and (place := table.spare(*keys)) is not None:
             if name in runs:
                 steps[place] = pd.factorize(runs[name])[0] + 1
+            elif name == "block" and not as_block:
+                joined[place] = [next(cell for cell in table.column(place).cells[::-1] if cell != "")] * len(runs)
             else:
                 steps[place] = np.ones(len(runs), int) if name == "block" else _new_plots(table, runs, place)
-    return {place: (_highest(table, place) + step).tolist() for place, step in steps.items()}
+    return joined | {place: (_highest(table, place) + step).tolist() for place, step in steps.items()}
 
 
 def _check_added(draft: Path, table: RunTable, count: int) -> None:
@@ -154,14 +156,15 @@ def add_runs(
 ) -> None:
     """Append the runs to a table of results, in its own columns, units and notation.
 
-    In a table with blocks they are a new block. With `as_block`, a table that has none gets a last column for them.
+    With `as_block` they are a new block, in a new last column if there is none. Else they join any last block: a block
+    of runs that lie close together would take their readings for a shift.
     """
     path = Path(path)
     with about(path):
         raw, table = read_bytes(path, MAX_BYTES), RunTable(path, [factor.name for factor in factors])
         layout, delimiter, width = table.layout, table.layout.grid.delimiter, len(table.layout.names)
         mark = next(iter(table.marks)) if len(table.marks) == 1 else "," if delimiter == ";" else "."
-        columns = _numbering(table, runs)
+        columns = _numbering(table, runs, as_block)
         for factor in factors:
             values, unit = runs[factor.name].tolist(), units.get(factor.name, "")
             columns[table.places[factor.name]] = _like_those_above(table, factor, values, unit, mark)

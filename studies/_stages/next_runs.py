@@ -9,12 +9,13 @@ import pandas as pd
 
 import doe
 import optimize
+from optimize.advice import least_runs
 from studies._spec.goal import Goal
 from studies._spec.inputs import headline
 from studies._spec.measured import Measured
 from studies._spec.study import Spec
 
-BATCH = 4
+BATCH, LEAST_READINGS = 4, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,14 @@ def towards_goal(study: Spec, goal: Goal, measured: Measured, count: int | None)
         f"After {len(measured.runs)} runs, these have the best prospect of leading to a better design within "
         "the constraints. Some explore where little is known: see that each is safe before you switch it on."
     )
-    return NextRuns(runs, [reason], expected=_expected(measured, runs))
+    if len(measured.runs[study.names].drop_duplicates()) < least_runs(len(study.factors)):
+        reason = f"{len(measured.runs)} runs are too few to steer by, so these fill the gaps between them."
+    warnings = [
+        f"{name} has fewer than {LEAST_READINGS} readings, so these runs take no account of it."
+        for name in measured.transforms
+        if measured.good[name].count() < LEAST_READINGS <= len(measured.good)
+    ]
+    return NextRuns(runs, [reason], warnings, _expected(measured, runs))
 
 
 def at_setting(measured: Measured, point: pd.DataFrame, count: int) -> NextRuns:

@@ -211,7 +211,7 @@ def test_added_runs_are_a_new_block_in_a_column_that_is_made_if_need_be(write):
     add_runs(path, NEW, FACTORS, UNITS, as_block=True)
     add_runs(path, NEW, FACTORS, UNITS)
     assert path.read_text() == (
-        'C,TIM,T,notes,block\n220 pF,pad,80,"two\nlines",1\n1 nF,pad,,,1\n470 pF,grease,,,2\n470 pF,grease,,,3\n'
+        'C,TIM,T,notes,block\n220 pF,pad,80,"two\nlines",1\n1 nF,pad,,,1\n470 pF,grease,,,2\n470 pF,grease,,,2\n'
     )
 
 
