@@ -12,7 +12,7 @@ from ._batch import least_runs
 from ._constraints import Constraint
 from ._front import feasible, losses, nearest_miss
 
-__all__ = ["end_of", "holding", "nearest_miss", "step_up"]
+__all__ = ["end_of", "holding", "least_runs", "nearest_miss", "step_up"]
 
 AT_THE_END, AT_THE_BOUND = 0.02, 0.02  # shares of a factor's range, and of a response's size
 SPREADS = 5  # a response's size is its value, but at most this many times its spread over the rows

@@ -206,7 +206,7 @@ def test_added_runs_follow_the_files_own_columns_units_and_notation(write, encod
     assert path.read_bytes() == (old + "8;grease;;0,47\r\n;;;\r\n").encode(encoding)
 
 
-def test_added_runs_are_a_new_block_in_a_column_that_is_made_if_need_be(write):
+def test_added_runs_are_a_new_block_if_asked_and_else_join_the_last(write):
     path = write("r.csv", 'C,TIM,T,notes\n220 pF,pad,80,"two\nlines"\n1 nF,pad')
     add_runs(path, NEW, FACTORS, UNITS, as_block=True)
     add_runs(path, NEW, FACTORS, UNITS)
