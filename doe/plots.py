@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import EngFormatter, MaxNLocator
 from scipy.special import ndtri
 
 from ._analysis.deviance_result import Deviance
@@ -21,7 +22,7 @@ __all__ = [
     "residuals", "sobol",
 ]  # fmt: skip
 
-MOST_POINTS = 3000
+MOST_POINTS, FEW_RUNS = 3000, 100
 
 
 def _response_label(result: Anova) -> str:
@@ -44,6 +45,13 @@ def _by_weight(result: Anova) -> list[str]:
     return sorted(weight, key=lambda name: -weight[name])
 
 
+def _short(level: object) -> object:
+    """A very small or large number with its prefix, as in 220p."""
+    if isinstance(level, int | float) and (0 < abs(level) < 1e-3 or 1e5 <= abs(level) < 1e15):
+        return EngFormatter(sep="", usetex=False, useMathText=False).format_eng(level)
+    return level
+
+
 def _groups(result: Anova, name: str, bins: int) -> tuple[np.ndarray, list[object]]:
     """Each run's group on a factor, and the groups' labels. A continuous factor is cut into equal shares."""
     values, levels = result._fit.data[name], result._fit.codings[name].levels
@@ -52,7 +60,7 @@ def _groups(result: Anova, name: str, bins: int) -> tuple[np.ndarray, list[objec
         return values.map({level: i for i, level in enumerate(levels)}).to_numpy(int), list(levels)
     group = pd.qcut(values, bins, labels=False, duplicates="drop").fillna(0).to_numpy(int)
     means = values.groupby(group).mean()
-    return np.searchsorted(means.index, group), [float(f"{mean:.3g}") for mean in means]
+    return np.searchsorted(means.index, group), [f"≈ {_short(float(f'{mean:.3g}'))}" for mean in means]
 
 
 def _means(result: Anova, groups: list[np.ndarray], least: float = 0.0) -> pd.Series:
@@ -63,9 +71,9 @@ def _means(result: Anova, groups: list[np.ndarray], least: float = 0.0) -> pd.Se
     return events.clip(least, sizes - least if result.family == "binomial" else None) / sizes
 
 
-def _label_means(result: Anova, every: list[Axes]) -> None:
+def _label_means(result: Anova, every: list[Axes], kind: str = "Mean") -> None:
     for axes in every:
-        axes.set_ylabel(f"{'Observed' if isinstance(result, Deviance) else 'Mean'} {_response_label(result)}")
+        axes.set_ylabel(f"{'Observed' if isinstance(result, Deviance) else kind} {_response_label(result)}")
 
 
 def _use_link_scale(result: Deviance, axes: Axes) -> None:
@@ -82,7 +90,7 @@ def _use_link_scale(result: Deviance, axes: Axes) -> None:
 
 
 def _label_levels(axes: Axes, levels: list[object], name: str) -> None:
-    labels = [text(level) for level in levels]
+    labels = [text(_short(level)) for level in levels]
     every, crowded = -(-len(labels) // 12), sum(map(len, labels)) > 26
     axes.set_xticks(
         range(0, len(labels), every), labels[::every], rotation=35 * crowded, ha="right" if crowded else "center"
@@ -114,17 +122,42 @@ def effects(result: Anova) -> Figure:
     return figure
 
 
+def _draw_fitted(result: Anova, axes: Axes, name: str) -> None:
+    """The fit's mean over the runs, with this factor at each of its settings in turn."""
+    coding, runs = result._fit.codings[name], result._fit.data
+    settings = list(coding.levels) or np.asarray(coding.natural(np.linspace(-1, 1, 21))).tolist()
+    found = [result.predict(runs.assign(**{name: [each] * len(runs)})) for each in settings]
+    means = np.mean(np.log(found) if result.transform else found, axis=1)
+    if coding.levels:
+        axes.plot(means, **series(0))
+        _label_levels(axes, settings, _factor_label(result, name))
+        return
+    axes.plot(settings, means, **series(0, markers=False))
+    axes.set_xlabel(_factor_label(result, name))
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    axes.xaxis.set_major_formatter(lambda x, _: text(_short(float(x))))
+
+
 def main_effects(result: Anova) -> Figure:
-    """The mean response at each level of the 12 largest factors."""
+    """The mean response at each level of the 12 largest factors.
+
+    A few measured runs that set some factor freely have no balanced groups, so there the fit's means are drawn.
+    """
+    codings = result._fit.codings
+    is_free = any(not codings[name].levels for name in result._fit.factors)
+    is_fitted = is_free and result.family == "normal" and not result.simulated and result.n < FEW_RUNS
     names = _by_weight(result)[:12]
     across = len(names) if len(names) <= 5 else 4
     figure, every = panels(len(names), across, (2.1, 2.7), sharey=True)
     for axes, name in zip(every, names, strict=True):
-        group, labels = _groups(result, name, 4)
-        axes.plot(_means(result, [group]), **series(0))
+        if is_fitted:
+            _draw_fitted(result, axes, name)
+        else:
+            group, labels = _groups(result, name, 4)
+            axes.plot(_means(result, [group]), **series(0))
+            _label_levels(axes, labels, _factor_label(result, name))
         axes.axhline(_means(result, [np.zeros(result.n)]).iloc[0], color="grey", linestyle=":", linewidth=1)
-        _label_levels(axes, labels, _factor_label(result, name))
-    _label_means(result, every[::across])
+    _label_means(result, every[::across], "Fitted" if is_fitted else "Mean")
     if isinstance(result, Deviance):
         every[0].set_ylim(bottom=-0.03 * every[0].get_ylim()[1])
     return figure
@@ -142,7 +175,7 @@ def interactions(result: Anova) -> Figure:
         means = _means(result, [x, line], least=0.5).unstack().iloc[:, :6]
         lines = [axes.plot(means[column], **series(i))[0] for i, column in enumerate(means)]
         unit = result._fit.units.get(between)
-        legend(axes, lines, line_labels[:6], f"{between} [{unit}]" if unit else between)
+        legend(axes, lines, list(map(_short, line_labels[:6])), f"{between} [{unit}]" if unit else between)
         _label_levels(axes, x_labels, _factor_label(result, across))
     _label_means(result, every[::3])
     if isinstance(result, Deviance):

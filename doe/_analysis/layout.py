@@ -44,7 +44,11 @@ def stray_levels(values: pd.Series) -> list[str]:
     if len(lone) != 1 or len(counts) < 3 or counts.iloc[-2] < 3:
         return []
     row = values.index[values == lone[0]][0]
-    return [f"The level {level_text(lone[0])!r} of {values.name} is only in row {row}. If it is a slip, correct it."]
+    remedy = (
+        "" if isinstance(lone[0], str) else f" If not, make {values.name} continuous, so that it is fitted as a slope."
+    )
+    slip = f"The level {level_text(lone[0])!r} of {values.name} is only in row {row}. If it is a slip, correct it."
+    return [slip + remedy]
 
 
 def nesting(data: pd.DataFrame, codings: Mapping[str, Coding]) -> dict[str, list[str]]:

@@ -116,7 +116,9 @@ class Predictor:
         return bool(self._readings.min() == 0 and (self._readings % 1 == 0).all())
 
     def _margin(self, spread: np.ndarray, alpha: float) -> np.ndarray:
-        return _t(1 - alpha / 2, self._fit.df) * np.sqrt((self._scale * spread) ** 2 + self._fit.between_blocks)
+        # A process is surest beside its runs, which is where a search goes, and it knows of no shift between blocks.
+        sd = np.maximum(self._scale * spread, self.error if isinstance(self._fit, Process) else 0)
+        return _t(1 - alpha / 2, self._fit.df) * np.sqrt(sd**2 + self._fit.between_blocks)
 
     def _among_the_runs(self, points: pd.DataFrame) -> np.ndarray:
         """Within each factor's range, and not off to one side of factors that moved together."""

@@ -197,12 +197,27 @@ def _without_remarks(column: Column, source: str) -> Column:
     return Column(column.name, column.unit, cells, column.rows)
 
 
-def _spread_settings(table: pd.DataFrame, names: list[str]) -> list[str]:
-    """Of a sheet's settings, the quantities that were set anew for most runs, and so have no levels."""
+def _spread_settings(table: pd.DataFrame, names: list[str], source: str) -> list[str]:
+    """Of a sheet's settings, the quantities that were set anew for most runs, or off the plan for one."""
     keys = list(map(key, names))
     settings = [name for name in names[keys.index(RUN) + 1 : keys.index(key(STANDARD_ORDER))] if name in table]
     counts = {name: table[name].value_counts() for name in settings if table[name].dtype.kind == "f"}
-    return [name for name, each in counts.items() if len(each) > 5 and (each == 1).sum() > 2]
+    spread = {name: len(each) > 5 and (each == 1).sum() > 2 for name, each in counts.items()}
+    strayed = {name: len(each) > 2 and each.min() == 1 and each.iloc[1] > 2 for name, each in counts.items()}
+    found = [name for name in counts if (spread[name] or strayed[name]) and key(name) not in ("block", "wholeplot")]
+    rows = {name: table.index[table[name] == counts[name].index[-1]][0] for name in found if counts[name].iloc[-2] > 1}
+    if rows:
+        places = ", ".join(f"{name} in row {row}" for name, row in rows.items())
+        text = "%s: these settings stand only once, so their factors are taken as quantities, not levels: %s."
+        logging.getLogger("ripplelife").warning(text, source, places)
+    return found
+
+
+def _with_whole_units(cells: list[Cell], unit: str) -> list[Cell]:
+    """On a sheet, 560p is 560 pF where the header or the other cells are in farads."""
+    written = (cell.rpartition(" ")[2] for cell in cells if isinstance(cell, str) and " " in cell and is_quantity(cell))
+    unit = unit or next(written, "")
+    return [mended(cell, unit) for cell in cells]
 
 
 def table_of(
@@ -222,7 +237,7 @@ def table_of(
                 [tidy(cell) if isinstance(cell, str) else f"{cell:.15g}" for cell in cells], numbers, object
             )
         elif header[i] != "" or cells.count("") < len(cells):
-            column = Column(name, unit, cells, numbers)
+            column = Column(name, unit, _with_whole_units(cells, unit) if readings else cells, numbers)
             column = _without_remarks(column, source) if name in readings else column
             values = column.values(marks, grid.delimiter, decimal)
             data[name], unit = pd.Series(values, numbers, values.dtype), column.unit
@@ -231,7 +246,7 @@ def table_of(
     table.attrs["units"] = {name: unit for name, unit in known_units.items() if unit and name in data}
     if measured:
         table.attrs["responses"] = measured
-    if readings and (spread := _spread_settings(table, names)):
+    if readings and (spread := _spread_settings(table, names, source)):
         table.attrs["continuous"] = spread
     return table
 

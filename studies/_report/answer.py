@@ -193,6 +193,13 @@ def notes(analysis: doe.Anova) -> list[str]:
     lines = [f"R² = {analysis.r_squared:.4f}" + ("" if predicted is None else f", predicted R² = {predicted:.4f}")]
     if len(analysis.coefficients) <= 30:
         lines.append(f"With each factor from -1 (low) to 1 (high): {analysis.equation}")
+    named = [
+        f"{name} from {x[0]} to {x[1]}"
+        for name, x in analysis.factors.items()
+        if isinstance(x[0], str) and name in analysis.coefficients
+    ]
+    if named:
+        lines.append(f"Effects are for {join(named)}")
     if (whole := analysis.whole_plot) and whole["df"]:
         lines.append(
             f"Split plot, by REML: the variance is {whole['variance']:.5g} between the {whole['plots']} plots of "

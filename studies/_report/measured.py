@@ -15,6 +15,7 @@ from studies._stages.results import Results
 from .wording import join, quantity, values
 
 MOST_TERMS, MOST_LEVELS = 8, 5
+LEEWAY = 0.1  # of an interval's width: a run's own reading moves the fits by about this much
 NEAR = 0.05  # of a factor's range
 
 
@@ -36,14 +37,18 @@ def fit_line(fit: doe.Predictor, unit: str | None) -> str:
 
 def _is_added(result: Results, measured: Measured) -> bool:
     """Whether the last run came after the design. With no design, a new value shows that, or the chosen setting."""
-    study, last, earlier = result.study, measured.good.iloc[-1:], measured.good.iloc[:-1]
+    study, last, earlier = result.study, measured.runs.iloc[-1:], measured.runs.iloc[:-1]
     if study.file.design:
         return len(measured.readings.loc[: last.index[0]]) > len(study.design.runs)
     is_new = any(
         earlier[name].nunique() <= MOST_LEVELS and not last[name].isin(earlier[name]).all() for name in study.names
     )
     chosen = result.chosen_point
-    return is_new or (chosen is not None and measured.distances(chosen, last)[0, 0] <= NEAR)
+    return (
+        is_new
+        or last["status"].iloc[0] != "ok"
+        or (chosen is not None and measured.distances(chosen, last)[0, 0] <= NEAR)
+    )
 
 
 def _broken(study: Spec, run: pd.Series) -> list[Constraint]:
@@ -60,6 +65,9 @@ def _check_last(result: Results, measured: Measured) -> _Check | None:
     """A run that is added to the design tests the fits to the runs before it. It may be the one that was asked for."""
     if not (measured.fits and _is_added(result, measured)):
         return None
+    if (lost := measured.runs.iloc[-1])["status"] != "ok":
+        words = f"The last run, in row {lost.name}, went wrong ({lost['reason']}), so it confirms nothing."
+        return _Check(f"{words} The search keeps away from it, but cannot know how far the danger reaches.", False)
     last, units = measured.good.iloc[-1:], result.study.units
     run, facts, missed = last.iloc[0], [], []
     for name, fit in measured.fits_before_the_last.items():
@@ -95,7 +103,12 @@ def _is_as_good(result: Results, measured: Measured, goal: Goal, chosen: pd.Seri
         worst = chosen.get(f"{own}_{'high' if sign > 0 else 'low'}", chosen[own])
         if sign * predicted[own] > sign * worst + 1e-3 * abs(worst):
             return False
-    return not _broken(result.study, predicted)
+    for limit in (*goal.constraints, *goal.conditions):
+        own = result.study.response_in(limit.name)
+        width = predicted.get(f"{own}_high", 0) - predicted.get(f"{own}_low", 0)
+        if not predicted.reindex(limit.names).notna().all() or limit.excess(predicted) > LEEWAY * width:
+            return False
+    return True
 
 
 def _limits_at_risk(goal: Goal, expected: pd.DataFrame, units: dict[str, str]) -> list[str]:
@@ -131,6 +144,7 @@ def confirmation_lines(result: Results, measured: Measured, goal: Goal) -> list[
         if check.is_passed and _is_as_good(result, measured, goal, result.chosen):
             setting = values(measured.good.iloc[-1], study.names, units)
             return [*lines, f"That run is as good as the choice, within the intervals. You can keep {setting}."]
+        lines[-1] += " The choice is at another setting." * check.is_passed
     return [
         *lines,
         "To confirm the choice, make one run there: `ripplelife next --confirm --add` puts it in the table.",

@@ -70,7 +70,8 @@ def _arguments(study: Spec, table: Analysis, runs: pd.DataFrame, response: str) 
     options |= table.outcome_of(response) if isinstance(table, AnovaTable) else {}
     if study.whole_plot and not noisy:  # a simulator's whole plots do not differ
         data = data.drop(columns=study.whole_plot)
-    if study.measured:
+    if study.measured:  # one warning has named the runs that went wrong
+        data = data[data["status"] == "ok"]
         data = data.drop(
             columns=[name for name in ("block", "whole_plot") if name in data and data[name].nunique() < 2]
         )

@@ -21,7 +21,7 @@ def run_design(study: Spec, runner: Runner, earlier: Results) -> Results:
     runs = earlier.runs
     if measured := study.measured:
         runs, warnings = measured.runs.reset_index(drop=True), about_readings(measured)
-        return earlier.adding({"runs": runs}, [*count_bad_runs(runs, "runs"), *warnings], runs=runs, fits=measured.fits)
+        return earlier.adding({"runs": runs}, warnings, runs=runs, fits=measured.fits)
     if study.has_design:
         sheet = study.design.runs
         found = runner.run(sheet[study.names], "Design", replicate=not study.model)

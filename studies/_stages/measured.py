@@ -1,5 +1,6 @@
 """What measured runs cannot vouch for, as warnings."""
 
+import numpy as np
 import pandas as pd
 
 from circuits import format_quantity
@@ -8,11 +9,14 @@ from studies._spec.measured import Measured
 from studies._spec.study import Spec
 
 POOR = 0.5  # predicted R²
+BESIDE = 0.5  # of a factor's range
 MORE = "`ripplelife next` proposes runs"
 
 
 def about_readings(measured: Measured) -> list[str]:
     warnings, good = [], measured.good
+    if lost := [f"row {row} ({run.reason})" for row, run in measured.runs.drop(good.index).iterrows()]:
+        warnings.append(f"Runs that went wrong are left out: {', '.join(lost[:5])}{', and more' * (len(lost) > 5)}.")
     if waiting := len(measured.pending):
         warnings.append(f"Runs with no readings yet are left out: {waiting:,} of {len(measured.readings):,}.")
     for name, fit in measured.fits.items():
@@ -62,6 +66,12 @@ def about_choice(study: Spec, measured: Measured, chosen: pd.Series, front: pd.D
         end = end_of(searched, chosen[whole.name])
         if end is not None and end_of(whole, chosen[whole.name]) is None:
             stopped.append(f"{whole.name} = {format_quantity(end, study.units.get(whole.name, ''))}")
+    lost = measured.runs[measured.runs["status"] != "ok"]
+    gaps = measured.distances(front.loc[[chosen.name]], lost)[0] if len(lost) else np.empty(0)
+    for row in lost.index[gaps < BESIDE][:3]:
+        warnings.append(
+            f"The choice lies close to the run in row {row}, which went wrong. Find out why before you try it."
+        )
     if stopped:
         warnings.append(
             f"The search stops where the runs do, at {', '.join(stopped)}, short of the study's range. {MORE} beyond."

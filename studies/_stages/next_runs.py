@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 import doe
 import optimize
 from optimize.advice import least_runs
+from studies._spec.columns import ENDS
 from studies._spec.goal import Goal
 from studies._spec.inputs import headline
 from studies._spec.measured import Measured
@@ -51,10 +52,22 @@ def _expected(measured: Measured, runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, runs.index)
 
 
+def _tightened(written: optimize.Constraint, bare: optimize.Constraint, measured: Measured) -> optimize.Constraint:
+    """A limit on an end of an interval, as one on the response: by that end's distance near the limit."""
+    end = written.name.removeprefix(f"{bare.name}_")
+    if written.name != bare.name and end in ENDS and not isinstance(bare.bound, str):
+        with suppress(ValueError):  # too few runs for a fit
+            found = measured.fit(bare.name).predict(measured.good)
+            nearest = found.loc[(found[end] - bare.bound).abs().nsmallest(3).index]
+            return replace(bare, bound=bare.bound - float((nearest[end] - nearest["value"]).median()))
+    return bare
+
+
 def towards_goal(study: Spec, goal: Goal, measured: Measured, count: int | None) -> NextRuns:
-    """The process allows for its own doubt, so a limit on the end of an interval is taken as one on the response."""
-    own = study.response_in
-    limits = [each for each in study.bare_limits if all(name in measured.readings for name in each.names)]
+    own, pairs = study.response_in, zip([*goal.constraints, *goal.conditions], study.bare_limits, strict=True)
+    limits = [
+        _tightened(x, bare, measured) for x, bare in pairs if all(name in measured.readings for name in bare.names)
+    ]
     lowered, raised = ([own(name) for name, sign in goal.signs.items() if sign == wanted] for wanted in (1, -1))
     measured.check_numbers(measured.transforms)
     runs = optimize.propose(

@@ -152,9 +152,9 @@ def _fill(batch: _Batch, count: int | None, alpha: float) -> None:
     _part_aliases(batch, count, alpha)
     spare = None if count is None else count - len(batch.rows)
     is_open = not len(batch.rows) if spare is None else spare > 0
-    is_untested = any(
-        each.effects.is_curved is None and not (np.abs(each.rows[:, list(batch.terms.centre)]) < 0.5).any()
-        for each in batch.questions
+    inner = [(np.abs(each.rows[:, list(batch.terms.centre)]) < 0.5).sum(axis=0) for each in batch.questions]
+    is_untested = any(  # a stray setting or two make a test with little power
+        not each.effects.is_curved and (runs < 2).any() for each, runs in zip(batch.questions, inner, strict=True)
     )
     if is_open and (factors := _unplaced(batch)):
         _add_axial_runs(batch, factors, spare)

@@ -33,7 +33,11 @@ def found(question: Question) -> str:
     said = f"the effects that stand out are {listed(terms.names(sure))}" if sure else "no effect stands out"
     if len(sure) == 1:
         said = f"only {terms.name(sure[0])} stands out"
-    curvature = {True: " The runs show curvature.", False: " The runs show no curvature.", None: ""}
+    curvature = {
+        True: " The runs show curvature.",
+        False: " The runs show no curvature, though so few can miss it.",
+        None: "",
+    }
     return f"In {effects.measured.name}, {said}.{curvature[effects.is_curved]}"
 
 

@@ -14,6 +14,7 @@ from openpyxl.chart import BarChart
 
 import doe
 import studies
+from doe import plots
 from studies._files.sheets import add_runs, read_results, write_sheet
 
 FACTORS = [doe.Factor("C", low=2.2e-10, high=1e-9, log=True), doe.Factor("TIM", ["pad", "grease"])]
@@ -275,3 +276,17 @@ def test_any_table_is_read_or_refused_and_adding_to_it_loses_nothing(tmp_path_fa
     with suppress(ValueError):
         add_runs(path, NEW, FACTORS, UNITS)
     assert read_results(path, FACTORS, UNITS, ["T"])[: len(before)].to_csv() == before.to_csv()
+
+
+def test_a_setting_off_the_plan_makes_its_factor_a_slope_and_is_named(write, caplog):
+    cells = ["220 pF", "1 nF"] * 4 + ["560p"]
+    rows = [
+        f"{i},{C},{i},{70 + 10e9 * x:.3f},"
+        for i, (C, x) in enumerate(zip(cells, [22e-11, 1e-9] * 4 + [56e-11], strict=True), 1)
+    ]
+    table = studies.read_table(write("r.csv", "\n".join(["run,C,std order,T,notes", *rows])))
+    found = doe.anova(table, "T")
+    assert (found.table["df"][0], found.table["effect"][0]) == (1, pytest.approx(7.8))
+    assert "C in row 10" in caplog.text
+    line = plots.main_effects(found).axes[0].lines[0]
+    assert line.get_ydata() == pytest.approx(70 + 10e9 * line.get_xdata())

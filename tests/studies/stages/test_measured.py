@@ -127,6 +127,28 @@ def test_a_confirmation_run_is_added_and_judged_by_the_runs_before_it(study, off
     assert result.anova["spike"].table.set_index("term").loc["R", "effect"] == pytest.approx(-16, abs=0.2)
 
 
+def test_a_confirmation_run_that_burnt_confirms_nothing(study):
+    tables = study(optimize=GOAL | {"trials": 80}, design={"levels": 3})
+    studies.next_runs(tables, 1, add=True)
+    rewrite(tables, lambda runs: runs.fillna({"T [°C]": 60, "spike [V]": 40}))
+    studies.next_runs(tables, confirm=True, add=True)
+    rewrite(tables, lambda runs: runs.astype({"T [°C]": object}).fillna({"T [°C]": "burnt"}))
+    result = studies.run_study(tables)
+    assert "in row 21, went wrong (burnt), so it confirms nothing" in " ".join(result.answer)
+    assert "That confirms" not in " ".join(result.answer)
+    assert any(each.startswith("The choice lies close to the run in row 21") for each in result.warnings)
+
+
+def test_proposals_aim_inside_a_limit_on_the_end_of_an_interval(study):
+    runs = truth(studies.load_study({"factors": FACTORS, "design": {"levels": 4}}).design.runs)
+    runs["spike"] += np.random.default_rng(0).normal(0, 1.5, len(runs))
+    bare, top = (
+        studies.next_runs(study(runs, optimize=GOAL | {"constraints": [f"{name} <= 40"]}), 1).expected["spike"][0]
+        for name in ("spike", "spike_high")
+    )
+    assert top < bare - 1.5
+
+
 def test_a_factor_that_does_nothing_is_left_to_the_user(study):
     answer = studies.run_study(study(optimize={"minimize": "spike", "trials": 40})).answer
     assert "The runs show no effect of pad, so any setting within theirs serves as well." in answer
