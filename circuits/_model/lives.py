@@ -12,9 +12,10 @@ def duration(hours: float) -> str:
 
 
 def _span(low: float, high: float) -> str:
-    """To two digits, which is more than they deserve."""
+    """To two digits, which is more than they deserve, or to three where two do not tell them apart."""
     unit, hours = ("years", HOURS_PER_YEAR) if high >= HOURS_PER_YEAR else ("h", 1)
-    return " to ".join(f"{float(f'{each / hours:.2g}'):,g}" for each in (low, high)) + f" {unit}"
+    digits = 2 + (f"{low / hours:.2g}" == f"{high / hours:.2g}")
+    return " to ".join(f"{float(f'{each / hours:.{digits}g}'):,g}" for each in (low, high)) + f" {unit}"
 
 
 class Effect(NamedTuple):
@@ -31,19 +32,32 @@ class Effect(NamedTuple):
 
 
 class LifeRange(NamedTuple):
-    """In hours, and at most `life_cap`. `effects` holds each assumption alone, the one that matters most first."""
+    """In hours, and at most `life_cap`. `effects` holds each assumption alone, the one that matters most first.
+
+    `lacking` names the doubts of a tested law that were not given, and so are not in the range.
+    """
 
     service_life: float
     low: float
     high: float
     life_cap: float
     effects: Sequence[Effect]
+    lacking: Sequence[str] = ()
 
     def describe(self, where: str = "") -> str:
         """`where` is the name of the corner that it is for."""
+        if not self.lacking:
+            return self._sentences(where)
+        return (
+            f"{self._sentences(where)} This leaves out the life test's own uncertainty, which may be far larger: "
+            f"give {', '.join(self.lacking)}, as `ripplelife life` prints."
+        )
+
+    def _sentences(self, where: str) -> str:
         life = f"the service life at {where}" if where else "the service life"
         if self.low > 0.95 * self.high or not self.effects:
-            return f"Over the range of our own assumptions, {life} stays at about {duration(self.service_life)}."
+            about = f"at about {duration(self.service_life)}".replace("at about over", "over")
+            return f"Over the range of our own assumptions, {life} stays {about}."
         first, capped = self.effects[0], " (life_cap)" * (self.high >= self.life_cap)
         if first.failure:
             alone = f": at its worst {first.failure}, and the design is infeasible"

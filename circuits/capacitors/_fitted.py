@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
-from .._model.fitted import Fitted
+import numpy as np
+
+from .._model.arrays import Values
+from .._model.fitted import MOST_DOUBT, Fitted
 from .._model.parameters import number
+from ..wearout import arrhenius
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +24,14 @@ class FittedLife(Fitted):
     activation_energy: float | None = number(None, "eV", 0.01, 3, "Of a can's life; unset, its doubling rule")
     voltage_exponent: float | None = number(None, "", 0, 20, "A can's life goes as V to minus this; unset, its own law")
     weibull_shape: float | None = number(None, "", 0.2, 100, "Of the cans' lives; unset, 5")
+    tested_B10_doubt: float | None = number(None, "", 1, MOST_DOUBT, "The factor from tested_B10 to its bounds")
+    activation_energy_doubt: float | None = number(None, "eV", 0, 10, "From activation_energy to its bounds")
+    voltage_exponent_doubt: float | None = number(None, "", 0, 100, "From voltage_exponent to its bounds")
+
+    def doubt_at(self, T_hot: Values, T_0: Values, V_share: Values) -> Values:
+        """The factor from the life to its bounds, at a share of the voltage at which the law starts."""
+        heat = self.activation_energy_doubt, np.log(arrhenius(T_hot, T_0, 1.0))
+        return self._widened(self.tested_B10_doubt, heat, (self.voltage_exponent_doubt, np.log(V_share)))
 
     @property
     def fault(self) -> str:
@@ -28,4 +40,4 @@ class FittedLife(Fitted):
             return "tested_B10 needs tested_T: give the can's hot spot in the test, in °C"
         if self.tested_B10 is None and (idle := [name for name in ("tested_T", "tested_V") if name in self.given]):
             return f"{idle[0]} says where tested_B10 holds: give that too, in hours"
-        return ""
+        return self.idle_doubt

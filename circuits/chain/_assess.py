@@ -78,7 +78,8 @@ def _wear(
         life = np.min([bank.life() for bank in banks], axis=0)
         found.report(life=life)
         found.warn(
-            life > TRUSTED_LIFE, "The life is past the 15 years that makers stand behind. Use it to rank designs."
+            life > TRUSTED_LIFE,
+            "The capacitors' life is past the 15 years that makers stand behind. Use it to rank designs.",
         )
     for bank in banks:
         bank.report()

@@ -7,7 +7,9 @@ import numpy as np
 
 from circuits import handbook, wearout
 from circuits._model.arrays import Values
+from circuits._model.fitted import NEAR_LIFE
 from circuits.capacitors import KINDS, TEMPERATURES, Bank
+from circuits.capacitors._records import LEAST_STRESS
 
 from ._hardware import Capacitors
 from ._kernels import ageing, network
@@ -123,7 +125,15 @@ class WorkingBank:
                 f"The {part.name}'s life is extrapolated: its direct voltage is under half of its rating and of its "
                 "test's. Below a tenth of its rating, the voltage_exponent adds no more.",
             )
-        if can.is_fitted("tested_B10"):
+        if can.fitted and can.is_fitted("tested_B10"):
+            (tested, T_0, V_0), rate = can.reference, self._wear_rate(self.T_hot)
+            doubt = can.fitted.doubt_at(self.T_hot, T_0, np.maximum(np.abs(self.V), LEAST_STRESS * can.V_R) / V_0)
+            self.outcome.tested[part.name] = can.fitted, self.line.mean(rate * doubt) * self.life()
+            found.warn(
+                self.life() > NEAR_LIFE * tested,
+                f"The {part.name}'s law extrapolates its life to over {NEAR_LIFE:g} times tested_B10. "
+                "It holds only if the cans fail in the same way as in the test.",
+            )
             found.warn(
                 self.aged_life() < NOTABLE_AGEING * self.life(),
                 f"The {part.name}'s tested_B10 is taken to hold its ageing. If the test had less ripple, the life is "

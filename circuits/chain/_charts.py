@@ -13,7 +13,8 @@ def mission_chart(hour: np.ndarray, temperatures: Mapping[str, Values]) -> list[
     """Temperatures at the end of each step of a mission; over a month or more, each day's peak."""
     every = {name: np.broadcast_to(T, hour.shape) for name, T in temperatures.items()}
     if hour[-1] >= 24 * 30:
-        days, starts = np.unique((hour - 1e-6) // 24, return_index=True)
+        last = round(hour[-1] / 24) - 1  # under half a day that is left over joins the day before
+        days, starts = np.unique(np.minimum((hour - 1e-6) // 24, last), return_index=True)
         peaks = {name: (days + 1, np.maximum.reduceat(T, starts)) for name, T in every.items()}
         return [Panel("Day", "Daily peak [°C]", peaks)]
     unit, t = ("h", hour) if hour[-1] > 0.5 else ("s", 3600 * hour)

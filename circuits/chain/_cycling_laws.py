@@ -8,6 +8,7 @@ import numpy as np
 
 from circuits import wearout
 from circuits._model.arrays import Values, only
+from circuits._model.fitted import NEAR_LIFE
 from circuits.semiconductors import FittedCycling
 from circuits.semiconductors._fitted import LONGEST_HEATING
 
@@ -38,12 +39,13 @@ class Law(NamedTuple):
     lowest: Cycle  # of its tests
     highest: Cycle
     fitted: FittedCycling | None = None
+    most_cycles: Values = np.inf  # that its tests bear out
 
-    def is_tested(self, cycle: Cycle) -> np.ndarray:
+    def is_tested(self, cycle: Cycle, cycles: Values) -> np.ndarray:
         swing, mean, heating = (
             (low <= x) & (x <= high) for low, x, high in zip(self.lowest, cycle, self.highest, strict=True)
         )
-        return np.asarray(swing & mean & heating)
+        return np.asarray(swing & mean & heating & (cycles <= self.most_cycles))
 
     @property
     def tests(self) -> str:
@@ -55,7 +57,8 @@ class Law(NamedTuple):
         if self.fitted:
             return (
                 "life_switch is extrapolated: its cycles are far from that of cycling_B10 (by a factor of "
-                f"{NEAR_SWING:g} in the swing or {NEAR_HEATING:g} in the heating time, or by {NEAR_MEAN:g} K)."
+                f"{NEAR_LIFE:g} in life, {NEAR_SWING:g} in the swing or {NEAR_HEATING:g} in the heating time, or by "
+                f"{NEAR_MEAN:g} K). The law holds only if the dies fail in the same way there."
             )
         return (
             f"life_switch is extrapolated: its cycles are outside the power-cycling law's tested range ({self.tests})."
@@ -65,7 +68,8 @@ class Law(NamedTuple):
     def assumption(self) -> str:
         """Of one design."""
         if self.fitted:
-            figures = ", ".join(f"{name} = {only(getattr(self.fitted, name)):g}" for name in self.fitted.given)
+            names = [name for name in self.fitted.given if not name.endswith("_doubt")]
+            figures = ", ".join(f"{name} = {only(getattr(self.fitted, name)):g}" for name in names)
             return f"Dies wear by a tested law, with {figures}. What that leaves open follows {self.name}."
         return (
             f"The switches wear by {self.name}, taken as the cycles until {self.failed_share:.0%} of like dies have "
@@ -121,7 +125,7 @@ def _fitted_law(law: Law, fitted: FittedCycling) -> Law:
     return Law(
         law.name, partial(_fitted_cycles, law, fitted, of_one_die, Cycle(swing, mean, heating)), 0.1, shape,
         Cycle(swing / NEAR_SWING, mean - NEAR_MEAN, heating / NEAR_HEATING),
-        Cycle(swing * NEAR_SWING, mean + NEAR_MEAN, heating * NEAR_HEATING), fitted,
+        Cycle(swing * NEAR_SWING, mean + NEAR_MEAN, heating * NEAR_HEATING), fitted, NEAR_LIFE * of_one_die,
     )  # fmt: skip
 
 

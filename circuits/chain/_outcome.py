@@ -7,6 +7,7 @@ import numpy as np
 
 from circuits._model.arrays import Values, only
 from circuits._model.batch import Batch
+from circuits._model.fitted import Fitted
 from circuits.wearout import Weibull
 
 from ._stress import Service
@@ -36,6 +37,8 @@ class Outcome:
     rates: dict[str, tuple[int, np.ndarray]] = field(default_factory=dict)  # the quantity, and one's failure rate
     wear: dict[str, Wear] = field(default_factory=dict)
     cycled: list[str] = field(default_factory=list)  # the groups in `wear` that are of dies
+    # those that wear by a tested law: the law, and the factor from their life to its bounds
+    tested: dict[str, tuple[Fitted, Values]] = field(default_factory=dict)
 
     def limit_heat(self, what: str, T: np.ndarray, T_max: Values, advisory: bool) -> None:
         if advisory:

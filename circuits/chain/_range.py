@@ -33,6 +33,7 @@ class Design(NamedTuple):
     banks: Sequence[WorkingBank]  # those that wear out
     rework: Rework
     cycled: Sequence[str]  # the parts that are dies
+    doubts: Mapping[str, float]  # of the parts with a tested law: the factor from their life to its bounds
 
 
 class Assumption(NamedTuple):
@@ -124,6 +125,14 @@ def _scaled(design: Design, factor: float, names: Sequence[str]) -> Parts:
     return {name: _longer(design.parts[name], factor) for name in names if name in design.parts}
 
 
+def _cycled(design: Design, factor: float, is_tested: bool) -> Parts:
+    return _scaled(design, factor, [name for name in design.cycled if (name in design.doubts) == is_tested])
+
+
+def _bounds(design: Design, side: float) -> Parts:
+    return {name: _longer(design.parts[name], doubt**side) for name, doubt in design.doubts.items() if doubt > 1.000001}
+
+
 # Each pair of factors is itself an assumption. docs/service-life.md gives the reasons.
 ASSUMPTIONS = (
     Assumption(
@@ -150,9 +159,15 @@ ASSUMPTIONS = (
     ),
     Assumption(
         "the scale of the power-cycling law", (1 / 3, 3.0),
-        lambda design, factor: _scaled(design, factor, design.cycled),
+        lambda design, factor: _cycled(design, factor, is_tested=False),
         "Set cycling_scale from your module's own power-cycling curve",
     ),
+    Assumption(
+        "how well the power-cycling test carries over to service", (1 / 3, 3.0),
+        lambda design, factor: _cycled(design, factor, is_tested=True),
+        "Check the junction's swing in the prototype, and test at cycles near it",
+    ),
+    Assumption("the life test's own uncertainty", (-1, 1), _bounds, "Test more units, or nearer the conditions of use"),
     Assumption(
         "the fan's life", (0.6, 1.5), lambda design, factor: _scaled(design, factor, ["fan"]),
         "Set fan_L10 and fan_T_rated to the maker's figures nearest your air, or plan to replace the fan",
@@ -186,7 +201,9 @@ def life_range(banks: Sequence[WorkingBank], rework: Rework, outcome: Outcome) -
     """Of one design that is within its ratings."""
     parts, cap = {name: each.first_failure for name, each in outcome.wear.items()}, only(outcome.service.life_cap)
     wearing = [bank for bank in banks if bank.part.name in parts and _B10(parts[bank.part.name]) < NEVER / 100]
-    design, ours = Design(parts, wearing, rework, outcome.cycled), _B10(*parts.values())
+    doubts = {name: only(doubt) for name, (_, doubt) in outcome.tested.items()}
+    lacking = dict.fromkeys(name for law, _ in outcome.tested.values() for name in law.lacking_doubts)
+    design, ours = Design(parts, wearing, rework, outcome.cycled, doubts), _B10(*parts.values())
     varied, ranked = [], []
     with np.errstate(all="ignore"):
         for assumption in ASSUMPTIONS:
@@ -202,4 +219,4 @@ def life_range(banks: Sequence[WorkingBank], rework: Rework, outcome: Outcome) -
         effects = [effect for _, effect in sorted(ranked)]
         low = min(_combined(design, varied, min), cap, *(each.low for each in effects))
         high = max([min(_combined(design, varied, max), cap), *(each.high for each in effects)])
-    return LifeRange(min(ours, cap), low, high, cap, effects)
+    return LifeRange(min(ours, cap), low, high, cap, effects, tuple(lacking))

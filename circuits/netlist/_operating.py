@@ -208,8 +208,13 @@ class Operation:
     def stress_at(self, load: float, speed: float, *settings: float) -> chain.Stress:
         p, solution = self.p, self.as_set
         if settings and self.service.profile:
-            own = {**p.own, **dict(zip(self.service.profile.columns, settings, strict=True))}
-            solution = self.design.solve(replace(p, own=own), solution.regulated)
+            row = dict(zip(self.service.profile.columns, settings, strict=True))
+            try:
+                solution = self.design.solve(replace(p, own={**p.own, **row}), solution.regulated)
+            except ValueError as error:
+                where = ", ".join(f"{name} = {value:g}" for name, value in row.items())
+                error.args = (f"{error} That is where the profile has {where}: change those rows, or the netlist.",)
+                raise
         trace, aged = solution.trace, self._aged(solution)
         ports, watts = [Port(trace, each) for each in p.binding.positions], power.watts_of(trace, p.binding.consumers)
         on: dict[str, chain.Ripple | chain.Switching | chain.Conduction | chain.Winding | Magnetizing] = {}

@@ -101,7 +101,7 @@ def times_to_limit(
     found = outcomes(reach)
     if len(beyond := found[found["how"] == "extrapolated"]):
         warnings.append(
-            f"The time to the limit is extrapolated for {len(beyond)} of {len(units)} units, along a "
+            f"The time to the limit is extrapolated for {len(beyond)} of {len(units)} units, along the "
             f"{' or '.join(beyond['path'].unique())} path, to at most {reach:g} times the time of the last reading: "
             f"{some([units[i].name for i in beyond.index])}. Units that are not due by then count as survivors "
             "to that time. The bounds leave out the path's own error: compare with --extrapolate 1."

@@ -18,7 +18,7 @@ from .result import LifeFit
 from .timed_headers import across_the_columns
 from .times import numbers, read_lives, refuse
 from .units import column, convert, temperature_unit, time_unit
-from .unused import overlooked, pooled
+from .unused import constants, overlooked, pooled
 
 MOST_STRESSES = 8
 
@@ -168,7 +168,8 @@ def life(
         other = None
     same_shape, lack_of_fit = checks.shape_check(lives, law, distribution), checks.lack_of_fit(lives, law, estimate)
     fit = LifeFit(
-        test.time, units, alpha, point, same_shape, lack_of_fit, test.crossings, warnings, lives, law, estimate, other
-    )
-    warnings += [*pooled(fit, test.others), *cautions(fit)]
+        test.time, units, alpha, point, same_shape, lack_of_fit, test.crossings, warnings, lives, law, estimate, other,
+        constants(table, test.others),
+    )  # fmt: skip
+    warnings[:] = dict.fromkeys([*warnings, *pooled(fit, test.others), *cautions(fit)])
     return fit

@@ -9,7 +9,9 @@ from doe.text import fold, level_text, resolve
 
 from .units import words
 
-FAILED = re.compile(r"f|fail(s|ed|ure)?|dead|died|broken?|defect(ive)?|defekt|ausfall|ausgefallen|ng|nok|event|exact")
+FAILED = re.compile(
+    r"f|fail(s|ed|ure)?|dead|died|broken?|defect(ive)?|defekt|ausfall|ausgefallen|ng|nok|event|exact|eol|end.of.life"
+)
 _SURVIVED = re.compile(
     r"s|c|p|r|rc|ok|good|alive|working|running|intact|removed|withdrawn|pass(ed)?|susp(\.|ended|ension)?|surviv(ed|or)"
     r"|(right.?)?cens(\.|or|ored)?|run.?out|(not?|un|non).?fail(ed|ure)?|zensiert"

@@ -1,7 +1,8 @@
 """The result of fitting a life test."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -10,8 +11,9 @@ import pandas as pd
 
 from doe.text import plain
 
+from . import checks
 from .law import At, Law
-from .likelihood import Estimate, Lives
+from .likelihood import Estimate, Lives, maximize
 
 SHARES = {"b1": 0.01, "b10": 0.1, "median": 0.5, "mean": None}
 Bounded = tuple[float, float, float]
@@ -28,6 +30,7 @@ class LifeFit:
     Lives, `ranges` and `at` are in their columns' `units`. Bounds are two-sided at 1 − `alpha`, by Wald's method:
     on the logarithm for lives, the shape and σ. `shape_check` and `lack_of_fit` are likelihood-ratio tests, or None
     where the data allow none. `crossings` says when and how each unit reached its limit, if readings were given.
+    `constants` has the value and the unit of each column outside the fit that stayed the same throughout.
     """
 
     time: str
@@ -42,6 +45,15 @@ class LifeFit:
     _law: Law = field(repr=False)
     _estimate: Estimate = field(repr=False)
     _other: Estimate | None = field(repr=False)
+    constants: dict[str, tuple[float, str]] = field(default_factory=dict)
+
+    def refit(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "LifeFit":
+        """The same lives against changed stresses, which keep their names and units. It has no `at` and no checks."""
+        law, warnings = replace(self._law, stresses=change(self._law.stresses.copy())), list[str]()
+        checks.require_enough(self._lives, law, warnings)
+        estimate = maximize(self._lives, law.x, self.distribution)
+        unchecked: dict[str, Any] = dict.fromkeys(("at", "shape_check", "lack_of_fit", "_other"))
+        return replace(self, warnings=warnings, _law=law, _estimate=estimate, **unchecked)
 
     @property
     def distribution(self) -> str:

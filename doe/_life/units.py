@@ -13,8 +13,9 @@ _TEMPERATURES = {"°C": "c|celsius|centigrade", "K": "k|kelvins?", "°F": "f|fah
 _TIMES = {
     "s": "s|secs?|seconds?", "min": "mins?|minutes?", "h": "h|hrs?|hours?|std|stunden", "kh": "kh|khrs?|khours?",
     "days": "d|days?", "weeks": "wks?|weeks?", "months": "months?", "years": "yrs?|years?",
-    "cycles": "cyc|cycles?|zyklen", "kcycles": "kcyc|kcycles?",
+    "cycles": "cyc|cycles?|zyklen", "kcycles": "k ?cyc|k(ilo)?[ -]?cycles?", "Mcycles": "mcyc|m(ega)?[ -]?cycles?",
 }  # fmt: skip
+_MULTIPLES = {"k": r"thousands?|k|1[ ,]?000s?|'?000s|10\^?3|1e3", "M": r"millions?|mio\.?|10\^?6|1e6"}
 _SECONDS = {"s": 1, "min": 60, "h": 3600, "kh": 3.6e6, "days": 86400, "weeks": 604800, "years": 8760 * 3600}
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "G": 1e9, "": 1}
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?) ?([^\d.,+-]\D{0,11})?")
@@ -43,10 +44,21 @@ def is_time(unit: str) -> bool:
     return _spelt(unit, _TIMES) is not None
 
 
+def _multiple(name: str, unit: str) -> str | None:
+    """Of "Cycles (thousands)", "Nf (x1000)" or "life [1000 h]"."""
+    size, base = re.sub(r"^(in |[x×*] ?)", "", fold(unit)), time_unit(split_unit(name)[0], "")
+    if (found := re.fullmatch(r"(.+?) (?:of )?([a-z]+)", size)) and is_time(found[2]):
+        size, base = found[1], time_unit(name, found[2])
+    elif not base and re.fullmatch(r"n ?f?", " ".join(words(split_unit(name)[0]))):
+        base = "cycles"
+    prefix = _spelt(size, _MULTIPLES)
+    return prefix + base if prefix and prefix + base in _TIMES else None
+
+
 def time_unit(name: str, unit: str) -> str:
     """As the header gives it, or as a name such as "hours" or "time_kh" does. Empty if neither tells."""
     if unit:
-        return _spelt(unit, _TIMES) or unit
+        return _spelt(unit, _TIMES) or _multiple(name, unit) or unit
     parts = words(name)
     telling = [part for i, part in enumerate(parts) if len(part) > 3 or 0 < i == len(parts) - 1 or "h" in part]
     return next(filter(None, (_spelt(part, _TIMES) for part in telling)), "")

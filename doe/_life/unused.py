@@ -11,7 +11,7 @@ from .flags import looks_like_flags
 from .likelihood import Undetermined, maximize
 from .readings import IDENTITY
 from .result import LifeFit
-from .units import words
+from .units import column, temperature_scale, words
 
 MOST_COLUMNS, MOST_GROUPS = 30, 12
 PLAINLY = 0.002  # a p-value that few of a table's idle columns reach by chance
@@ -35,11 +35,24 @@ def overlooked(others: pd.DataFrame, failed: str | None, last_good: str | None, 
             yield f"The times are taken as exact. If {name} is when a unit was last good, name it (--last-good)."
 
 
+def constants(table: pd.DataFrame, others: pd.DataFrame) -> dict[str, tuple[float, str]]:
+    """The value and the unit of each column that has one level: within 1 % either way, or 4 K."""
+    found = {}
+    for name in (name for name in others if name in table):
+        cells, unit = others[name].dropna(), column(table, name)[1]
+        values = pd.to_numeric(cells, errors="coerce").to_numpy(float) if cells.dtype.kind in "fiuO" else []
+        if len(values) and np.isfinite(values).all():
+            slack = 4 if temperature_scale(unit) else 0.02 * np.abs(values).max()
+            if np.ptp(values) <= slack:
+                found[name] = float(f"{np.mean(values):.6g}"), unit
+    return found
+
+
 def _changes_life(fit: LifeFit, added: np.ndarray) -> bool:
     """Whether these further columns plainly improve the fit."""
     x = wider = fit._law.x
-    for column in added.T:
-        if np.linalg.matrix_rank(tried := np.column_stack([wider, column]), tol=1e-6) > wider.shape[1]:
+    for each in added.T:
+        if np.linalg.matrix_rank(tried := np.column_stack([wider, each]), tol=1e-6) > wider.shape[1]:
             wider = tried
     if wider is x:
         return False

@@ -150,6 +150,7 @@ def show_life(
 
         figures = {"probability": life_probability(fit)}
         write_plots(plots, figures | ({"life-stress": life_against_stress(fit)} if fit.ranges else {}))
-    answer, text = fit.to_dict() | {"law": figures_of_law}, [*sections(fit), lines]
+    warnings = [*fit.warnings, *figures_of_law["warnings"]]
+    answer, text = fit.to_dict() | {"law": figures_of_law, "warnings": warnings}, [*sections(fit), lines]
     print(to_json(answer) if json else printable("\n\n".join(filter(None, text))), flush=True)
-    warn(fit.warnings)
+    warn(warnings)

@@ -1,7 +1,7 @@
 """The lines that put the law of a life test into a study or a catalogue."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +39,7 @@ _ADVICE = {
         'In a netlist these hold for every switch; write "S1.cycling_B10" and so on for one.',
     ),
 }
+FEW_FAILURES, BANK, USUAL_SHAPE = 10, 12, 5.0
 _CAP = "service_life stops at life_cap, which is 15 years unless you set it."
 
 
@@ -53,6 +54,7 @@ class LawLines:
     values: dict[str, float]
     missing: list[str]
     notes: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def toml(self) -> str:
@@ -123,6 +125,23 @@ def _laws(fit: "LifeFit", test: Conditions, notes: list[str]) -> tuple[dict[str,
     return values, missing
 
 
+def _doubts(fit: "LifeFit", test: Conditions) -> dict[str, float]:
+    """From each slope to its bounds."""
+    widths = {each.stress: each.high - each.value for each in fit.parameters.itertuples()}
+    return {f"{_STRESSES[test.part][role][1]}_doubt": widths[column] for role, column in test.columns.items()}
+
+
+def _thin_shape(fit: "LifeFit", name: str, shape: float) -> list[str]:
+    if fit.failures >= FEW_FAILURES:
+        return []
+    advice = f"Unless you know better, write {name} = {USUAL_SHAPE:g}." if shape > USUAL_SHAPE else "Test more units."
+    return [
+        f"{name} = {shape:.3g} rests on only {fit.failures} failures, and so few tend to give too high a shape. By it, "
+        f"the first of {BANK} parts fails at {BANK ** (-1 / shape):.2f} of one part's life, against "
+        f"{BANK ** (-1 / USUAL_SHAPE):.2f} at the usual {USUAL_SHAPE:g}. {advice}"
+    ]
+
+
 def _checked(name: str, value: float) -> float:
     """To five digits, which keeps the law to 0.1 % far from the test."""
     parameter = _PARAMETERS[name]
@@ -142,23 +161,28 @@ def law_lines(fit: "LifeFit", told: str = "") -> LawLines:
     rated=450 refers a law of voltage to the cans' rating, and dies=6 says that six switches were cycled in each unit.
     """
     test = conditions_of(fit, told)
-    notes, (life, shape) = list(test.notes), _LIFE[test.part]
+    fit, notes, (life, shape) = test.fit, list(test.notes), _LIFE[test.part]
     laws, missing = _laws(fit, test, notes)
     B10, low, high = (test.time_scale * each for each in fit.quantile(0.1, test.at))
     values = {life: B10, **laws, shape: _shape(fit, notes)} | (
         {"cycling_dies": test.dies} if test.part == "switch" else {}
     )
     values = {name: _checked(name, value) for name, value in values.items()}
-    notes.append(f"The fit's bounds on {life} are {low:,.0f} and {high:,.0f}. They widen away from the test.")
-    return LawLines(test.part, values, missing, [*notes, *_ADVICE[test.part], _CAP])
+    doubts = {f"{life}_doubt": high / B10, **_doubts(fit, test)}
+    values |= {name: min(float(f"{value:.3g}"), _PARAMETERS[name].high or math.inf) for name, value in doubts.items()}
+    notes.append(
+        f"The fit's bounds on {life} are {low:,.0f} and {high:,.0f}. They widen away from the test, and the figures "
+        "that end in _doubt carry them into the range of the service life."
+    )
+    warnings = [*test.warnings, *_thin_shape(fit, shape, values[shape])]
+    return LawLines(test.part, values, missing, [*notes, *_ADVICE[test.part], _CAP], warnings)
 
 
 def law_section(fit: "LifeFit", told: str) -> tuple[str, dict[str, Any]]:
-    """For the command, as text and as data. Unless the user has asked, a test of something else is no error."""
+    """For the command, as text and as data. The fit stands without them, so only a user who asked is warned."""
     try:
         lines = law_lines(fit, told)
     except ValueError as error:
-        if told:
-            raise
-        return f"No lines for a study: {error}", {"values": None, "reason": str(error)}
+        text = f"No lines for a study: {error}"
+        return "" if told else text, {"values": None, "reason": str(error), "warnings": [text] * bool(told)}
     return str(lines), lines.to_dict()

@@ -5,34 +5,24 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from circuits import parse_quantity
-from doe.text import fold, resolve
+from doe.text import resolve
+
+from .constants import constants_of, middle_of_swing
+from .roles import DEGREES, LOWEST_VOLTS, OF_RATING, ROLES, SHARE, UNITS, end_of_swing, role_of, size_in, spelt
 
 if TYPE_CHECKING:
     from doe import LifeFit
 
-ROLES = {"capacitor": ("temperature", "voltage"), "switch": ("swing", "temperature", "heating")}
-_UNITS = {"temperature": "°C", "voltage": "V", "swing": "K", "heating": "s", "rated": "V", "dies": ""}
 _OF_THE_UNIT = {"capacitor": "rated", "switch": "dies"}  # no stress, but a figure of what was tested
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1, "kh": 1e3, "days": 24, "weeks": 168, "months": 730, "years": 8760}
-_CYCLES = {"cycles": 1, "kcycles": 1e3}
-_DEGREES = {"°C": (1, 0), "K": (1, -273.15), "°F": (5 / 9, -160 / 9)}  # °C = size · value + offset
-_OF_RATING = {"pu": 1.0, "p.u.": 1.0, "%": 100.0}  # the rated voltage, in a column that is a share of it
-LOWEST_VOLTS = 5.0  # a voltage column with no unit that stays below this could as well be in kV, or a share
-# Of a name whose words are parted by single spaces
-_NAMES = {
-    "swing": r"\b(d ?tv?j?|delta ?tv?j?|δ ?tv?j?|∆ ?tv?j?|swing)\b",
-    "heating": r"\b(t ?on|on ?time|heating|t ?heat)\b",
-    "voltage": r"^[uv]( ?(dc|test|op|applied|bias|ratio|rel|pu|[uv] ?[rn]))?$|\b(volts?|voltage|spannung)\b",
-    "current": r"^i( ?(rms|ac|r|ripple))?$|\b(current|ripple|amps?)\b",
-}
-_SHARE, _EXTREME = (
-    r"ratio|\brel|\bpu\b|[uv] [uv] ?[rn]\b",
-    r"(max|min|peak|high|low|hot|cold|case|sink|amb)|\bt ?[cah]\b",
-)
+_CYCLES = {"cycles": 1, "kcycles": 1e3, "Mcycles": 1e6}
 
 
 class Conditions(NamedTuple):
-    """`columns` and `references` are by role, the latter in the models' units. `at` is that point in the columns'."""
+    """`columns` and `references` are by role, the latter in the models' units. `at` is that point in the columns'.
+
+    `fit` is the test's, or that against the middle of the junction's swing where the test has one of its ends.
+    """
 
     part: str
     columns: dict[str, str]
@@ -41,31 +31,8 @@ class Conditions(NamedTuple):
     time_scale: float  # hours or cycles in a unit of the fit's time
     dies: float
     notes: list[str]
-
-
-def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W\d_]+|∆", fold(name)))
-
-
-def _in(unit: str, wanted: str) -> float | None:
-    """What one of a column's unit is in the wanted one; None if it is of another quantity."""
-    if wanted == "K" and fold(unit) in ("°f", "degf"):
-        return 5 / 9
-    try:
-        return parse_quantity(
-            f"1 {({'sec': 's', 'volt': 'V', 'volts': 'V', 'kv': 'kV'}).get(fold(unit), unit)}", wanted
-        )
-    except ValueError:
-        return None
-
-
-def _role(name: str, unit: str) -> str | None:
-    """A unit of voltage or current is enough. Kelvin and seconds could be of several things, so they need a name."""
-    if unit and (sure := next((role for role, x in (("voltage", "V"), ("current", "A")) if _in(unit, x)), None)):
-        return sure
-    role = next((role for role, pattern in _NAMES.items() if re.search(pattern, _words(name))), None)
-    fits = not unit or role == "current" or (role == "voltage" and unit in _OF_RATING)
-    return role if role and (fits or _in(unit, _UNITS[role])) else None
+    warnings: list[str]
+    fit: "LifeFit"
 
 
 def _told(text: str, fit: "LifeFit") -> tuple[str | None, dict[str, str], dict[str, float]]:
@@ -76,11 +43,13 @@ def _told(text: str, fit: "LifeFit") -> tuple[str | None, dict[str, str], dict[s
         if not is_pair:
             part = resolve("part in --law", name, ROLES)
             continue
-        role = resolve("condition in --law", name, _UNITS)
-        if value in fit.ranges or not re.match(r"[-+−.0-9]", value):
-            columns[role] = resolve("stress of the fit", value, fit.ranges)
+        role = resolve("condition in --law", name, UNITS)
+        if value in (known := [*fit.ranges, *fit.constants]) or not re.match(r"[-+−.0-9]", value):
+            if not known:
+                raise ValueError(f"no column is fitted or has one value throughout. Give the {role} as a number.")
+            columns[role] = resolve("fitted or constant column", value, known)
         else:
-            constants[role] = parse_quantity(value, _UNITS[role])
+            constants[role] = parse_quantity(value, UNITS[role])
     return part, columns, constants
 
 
@@ -95,7 +64,7 @@ def _columns(fit: "LifeFit", told: Mapping[str, str]) -> dict[str, str]:
         raise ValueError("--law names one column for two things.")
     found = {"temperature": fit.arrhenius} if fit.arrhenius else {}
     for name in (name for name in fit.exponents if name not in told.values()):
-        if (role := _role(name, fit.units.get(name, "")) or "") and role not in told:
+        if (role := role_of(name, fit.units.get(name, "")) or "") and role not in told:
             if role in found:
                 raise ValueError(f"{found[role]} and {name} could each be the {role}. Say which: --law {role}={name}.")
             found[role] = name
@@ -125,22 +94,22 @@ def _time_scale(fit: "LifeFit", part: str, notes: list[str]) -> float:
 
 def _reference(fit: "LifeFit", role: str, column: str, notes: list[str]) -> tuple[float, float | None]:
     """The mildest that was tested, in the column's unit and in the models'. The rated voltage needs no figure."""
-    unit, (lowest, highest), wanted = fit.units.get(column, ""), fit.ranges[column], _UNITS[role]
+    unit, (lowest, highest), wanted = fit.units.get(column, ""), fit.ranges[column], UNITS[role]
     if role == "temperature":
-        size, offset = _DEGREES[unit]
+        size, offset = DEGREES[unit]
         return lowest, size * lowest + offset
     if role == "voltage" and (
-        unit in _OF_RATING or (not unit and highest < LOWEST_VOLTS and re.search(_SHARE, _words(column)))
+        unit in OF_RATING or (not unit and highest < LOWEST_VOLTS and re.search(SHARE, spelt(column)))
     ):
         notes.append(f"{column} is taken as a share of the rated voltage, at which tested_B10 holds.")
-        return _OF_RATING.get(unit, 1.0), None
-    if not unit and role == "voltage" and (highest < LOWEST_VOLTS or re.search(_SHARE, _words(column))):
+        return OF_RATING.get(unit, 1.0), None
+    if not unit and role == "voltage" and (highest < LOWEST_VOLTS or re.search(SHARE, spelt(column))):
         raise ValueError(
             f"{column} could be in volts or a share of the rating. Name it '{column} [V]', [kV], [pu] or [%]."
         )
     if not unit:
         notes.append(f"{column} has no unit, and is taken as the {role} in {wanted}.")
-    if not (scale := _in(unit, wanted) if unit else 1.0):
+    if not (scale := size_in(unit, wanted) if unit else 1.0):
         raise ValueError(f"{column} is in {unit}, so it cannot be the {role}, which is in {wanted}.")
     return lowest, lowest * scale
 
@@ -148,13 +117,13 @@ def _reference(fit: "LifeFit", role: str, column: str, notes: list[str]) -> tupl
 def _held(fit: "LifeFit", part: str, name: str, is_told: bool, notes: list[str]) -> float:
     """A stress that the models do not follow stays at the fit's own point. Its unit shows that, or the user's word."""
     unit = fit.units.get(name, "")
-    if part == "capacitor" and _role(name, unit) == "current":
+    if part == "capacitor" and role_of(name, unit) == "current":
         raise ValueError(
             f"{name} is a current, and the models age a can by the heat of its ripple, which would then count twice. "
             f"Fit the core's temperature with --arrhenius, and leave {name} out."
         )
     roles = [role for role in ROLES[part] if role != "temperature"]
-    could_be_followed = not unit or unit in _OF_RATING or any(_in(unit, _UNITS[role]) for role in roles)
+    could_be_followed = not unit or unit in OF_RATING or any(size_in(unit, UNITS[role]) for role in roles)
     if not fit.at or (could_be_followed and not is_told):
         options = " or ".join(f"--law {role}={name}" for role in roles)
         raise ValueError(
@@ -168,20 +137,25 @@ def _held(fit: "LifeFit", part: str, name: str, is_told: bool, notes: list[str])
 def conditions_of(fit: "LifeFit", text: str) -> Conditions:
     """Raises ValueError with what the user must say."""
     named, told, constants = _told(text, fit)
-    columns, notes = _columns(fit, told), list[str]()
-    part = named or _part(fit.units.get(fit.time, ""), {*columns, *constants}, fit.time)
-    if foreign := sorted({*told, *constants} - {*ROLES[part], _OF_THE_UNIT[part]}):
+    steady = {role: told.pop(role) for role in list(told) if told[role] in fit.constants}
+    columns, notes, warnings = _columns(fit, told), list[str](), list[str]()
+    part = named or _part(fit.units.get(fit.time, ""), {*columns, *constants, *steady}, fit.time)
+    if foreign := sorted({*told, *constants, *steady} - {*ROLES[part], _OF_THE_UNIT[part]}):
         raise ValueError(f"a {part}'s law has no {foreign[0]}. It takes {', '.join(ROLES[part])}.")
-    columns, dies = {role: x for role, x in columns.items() if role in ROLES[part]}, constants.pop("dies", 1.0)
-    if both := sorted(columns.keys() & constants.keys()):
+    columns = {role: x for role, x in columns.items() if role in ROLES[part]}
+    if both := sorted(columns.keys() & {*constants, *steady}):
         raise ValueError(f"the {both[0]} is the column {columns[both[0]]}, so it has no one value: leave that out.")
-    if part == "switch" and fit.arrhenius and "temperature" not in told and re.search(_EXTREME, _words(fit.arrhenius)):
+    sources = constants_of(fit, part, columns, steady, constants, notes, warnings)
+    dies = constants.pop("dies", 1.0)
+    if part == "switch" and fit.arrhenius and "temperature" not in told and end_of_swing(fit.arrhenius) is None:
         raise ValueError(
             f"the models take the middle of the junction's swing, and {fit.arrhenius} seems to be another temperature. "
             f"Fit a column of that middle, or say that it is one: --law temperature={fit.arrhenius}."
         )
     time_scale = _time_scale(fit, part, notes)
     at = {name: _held(fit, part, name, bool(named), notes) for name in fit.ranges if name not in columns.values()}
+    if part == "switch":
+        fit = middle_of_swing(fit, columns, sources, constants, notes, warnings)
     for role, column in columns.items():
         at[column], reference = _reference(fit, role, column, notes)
         constants |= {} if reference is None else {role: reference}
@@ -192,4 +166,4 @@ def conditions_of(fit: "LifeFit", text: str) -> Conditions:
         )
     elif "voltage" in columns and "voltage" in constants:
         notes.append("These hold for cans of the tested rating. To let a study vary V_R, give that: --law rated=450.")
-    return Conditions(part, columns, constants, at, time_scale, dies, notes)
+    return Conditions(part, columns, constants, at, time_scale, dies, notes, warnings, fit)

@@ -99,7 +99,8 @@ def pulsed(quantity=1, dies="switch", cycling_scale=1.0, **law):
 def test_a_tested_die_has_its_tested_cycles_with_no_factor_for_its_chip():
     by_hand = 5e4 * 0.75**-4 * 0.4**-0.4 * arrhenius(70, 100, 0.15)
     cycles, found = pulsed(**DIE)
-    assert (cycles, found.warnings) == (pytest.approx(by_hand, rel=1e-3), [])
+    assert cycles == pytest.approx(by_hand, rel=1e-3)
+    assert [each.split(":")[0] for each in found.warnings] == ["life_switch is extrapolated"]
     assert pulsed(6, cycling_shape=3, **DIE)[0] == pytest.approx(cycles * 6 ** (-1 / 3))
     assert pulsed(6, cycling_shape=3, cycling_dies=6, **DIE)[0] == pytest.approx(cycles)
     assert pulsed(cycling_scale=0.5, **DIE)[0] == pytest.approx(cycles / 2)
@@ -117,6 +118,32 @@ def test_a_diode_on_its_own_keeps_the_published_law():
 
 def test_cycles_far_from_the_test_get_a_warning():
     assert "far from that of cycling_B10" in " ".join(pulsed(**DIE | {"cycling_swing": 130})[1].warnings)
+    assert pulsed(**DIE | {"cycling_swing": 62, "cycling_T_mean": 75, "cycling_t_on": 2})[1].warnings == []
+
+
+@pytest.mark.parametrize(("T_amb", "is_far"), [(60, True), (100, False)])
+def test_a_can_far_from_its_test_gets_a_warning(T_amb, is_far):
+    run = can(current=0, T_amb=T_amb, tested_B10=4000, tested_T=105, activation_energy=0.45)
+    assert ("extrapolates its life" in " ".join(run.warnings)) == is_far
+
+
+def test_a_dies_doubt_grows_with_each_distance_from_its_test():
+    doubts = {"cycling_B10_doubt": 1.2, "cycling_swing_exponent_doubt": 0.5, "cycling_t_on_exponent_doubt": 0.1}
+    found = pulsed(cycling_activation_energy_doubt=0.05, **DIE, **doubts)[1].life_range()
+    by_hand = 1.2 * 0.75**-0.5 * 0.4**-0.1 * arrhenius(70, 100, 0.05)
+    own = next(each for each in found.effects if "own uncertainty" in each.assumption)
+    assert [found.service_life / own.low, own.high / found.service_life] == pytest.approx([by_hand] * 2, rel=1e-3)
+    assert "cycling_scale" not in found.describe()
+    assert "leaves out" not in found.describe()
+
+
+def test_a_range_without_the_tests_bounds_says_so():
+    assert "leaves out the life test's own uncertainty" in can(current=0, **CAN).life_range().describe()
+    assert "give voltage_exponent_doubt," in (
+        can(tested_B10_doubt=1.2, activation_energy_doubt=0.1, **CAN).life_range().describe()
+    )
+    assert "leaves out" not in can().life_range().describe()
+    assert "give that too" in can(tested_B10_doubt=2).reason
 
 
 @pytest.mark.parametrize("name", [*FittedLife.parameters(), *FittedCycling.parameters()])

@@ -30,7 +30,7 @@ def test_a_unit_is_interpolated_extrapolated_or_censored_where_the_path_ends():
     result = doe.life(long(C=FALLING), "hours", limit={"C": "-20%"})
     assert result.crossings["time"].tolist() == pytest.approx(EXPECTED)
     assert result.crossings["how"].tolist() == 4 * ["interpolated"] + 2 * ["extrapolated"] + ["censored"]
-    assert "2 of 7 units, along a linear path" in result.warnings[0]
+    assert "2 of 7 units, along the linear path" in result.warnings[0]
     by_hand = doe.life(pd.DataFrame({"hours": EXPECTED, "failed": 6 * [1] + [0]}), "hours", "failed")
     assert result.quantile(0.1) == pytest.approx(by_hand.quantile(0.1))
 

@@ -136,11 +136,11 @@ def test_a_share_of_the_rated_voltage_holds_for_any_rating(name, rated, told):
 
 
 def test_a_law_that_was_not_tested_is_named_and_its_condition_asked_for():
-    lines = law_lines(can_fit(CANS[CANS.V == 400], power=()))
-    assert list(lines.values) == ["tested_B10", "tested_T", "activation_energy", "weibull_shape"]
+    lines = law_lines(can_fit(CANS[CANS.V == 400].drop(columns="V"), power=()))
+    assert list(lines.values)[:4] == ["tested_B10", "tested_T", "activation_energy", "weibull_shape"]
     assert "at the rated voltage" in str(lines)
     assert "no law of voltage, so that stays our assumption" in str(lines)
-    fit = can_fit(CANS[CANS["T"] == 105], arrhenius=None)
+    fit = can_fit(CANS[CANS["T"] == 105].drop(columns="T"), arrhenius=None)
     assert law_lines(fit).missing == ["tested_T"]
     assert "needs tested_T" in simulate("capacitor", **pasted(law_lines(fit))).reason
     run = simulate("capacitor", current=0, T_amb=93, V=420, **pasted(law_lines(fit, "temperature=105 °C")))
@@ -152,7 +152,7 @@ def test_a_law_that_was_not_tested_is_named_and_its_condition_asked_for():
     [
         ("dT", "range", "--law swing=range", "swing=range"),
         ("t_on", "period [s]", "not clear what period", "heating=period"),
-        ("Tm", "Tj_max", "another temperature", "temperature=Tj_max"),
+        ("Tm", "T_case", "another temperature", "temperature=T_case"),
     ],
 )
 def test_a_column_that_is_unclear_is_asked_about(old, new, message, told):
