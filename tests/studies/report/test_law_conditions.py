@@ -122,8 +122,8 @@ def test_the_fit_is_kept_where_the_law_cannot_be_printed(write, ripplelife):
 def test_a_netlist_names_its_diodes_and_the_profiles_bad_point(write):
     path, given = write("chopper.cir", CHOPPER), {"S1.device": "igbt", "heatsink": 0.3}
     assert simulate(path, **given, **law_lines(dies()).values).part_lives.keys() >= {"tested switch S1", "diodes"}
-    run = simulate(path, **given, profile=str(write("duty.csv", "duration [s],load\n10,1\n10,0\n")))
-    assert "where the profile has load = 0" in run.reason
+    with pytest.raises(ValueError, match="where the profile has load = 0"):
+        simulate(path, **given, profile=str(write("duty.csv", "duration [s],load\n10,1\n10,0\n")))
 
 
 def test_a_narrow_or_endless_range_reads_well():
