@@ -72,6 +72,8 @@ def _delimiter(text: str) -> str:
                 sum(looks_numeric(cell) and cell.count(",") < 2 for row in rows for cell in row),
                 len(rows),
             )
+    if not scores and len(filled := [line for line in lines if line.strip() and not line.startswith("#")]) == 1:
+        return max("\t;,", key=filled[0].count)  # a header, whose rows are still to come
     return max(scores, key=lambda each: scores[each], default="\t")
 
 

@@ -183,6 +183,12 @@ def test_what_measured_runs_cannot_do_is_refused(study, tables, message):
         studies.run_study(study() | tables)
 
 
+def test_a_table_with_only_a_header_gets_runs_that_fill_the_space(study):
+    tables = study(pd.DataFrame(columns=[*FACTORS, "T", "spike"]), optimize=GOAL)
+    assert "too few to steer by" in studies.next_runs(tables, 6, add=True).reasons[0]
+    assert len(pd.read_csv(tables["model"]).drop_duplicates()) == 6
+
+
 def test_proposals_lead_to_the_optimum_within_the_constraint(study):
     factors = studies.load_study({"factors": FACTORS}).factors
     runs = truth(doe.design(factors, "latin-hypercube", runs=10).runs)
