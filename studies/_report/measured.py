@@ -37,7 +37,7 @@ def fit_line(fit: doe.Predictor, unit: str | None) -> str:
 
 def _is_added(result: Results, measured: Measured) -> bool:
     """Whether the last run came after the design. With no design, a new value shows that, or the chosen setting."""
-    study, last, earlier = result.study, measured.runs.iloc[-1:], measured.runs.iloc[:-1]
+    study, last, earlier = result.study, measured.last.iloc[-1:], measured.runs.drop(measured.last.index)
     if study.file.design:
         return len(measured.readings.loc[: last.index[0]]) > len(study.design.runs)
     is_new = any(
@@ -65,25 +65,27 @@ def _check_last(result: Results, measured: Measured) -> _Check | None:
     """A run that is added to the design tests the fits to the runs before it. It may be the one that was asked for."""
     if not (measured.fits and _is_added(result, measured)):
         return None
-    if (lost := measured.runs.iloc[-1])["status"] != "ok":
-        words = f"The last run, in row {lost.name}, went wrong ({lost['reason']}), so it confirms nothing."
+    last, units = measured.last, result.study.units
+    for row, lost in last[last["status"] != "ok"].iterrows():
+        words = f"The last run, in row {row}, went wrong ({lost['reason']}), so it confirms nothing."
         return _Check(f"{words} The search keeps away from it, but cannot know how far the danger reaches.", False)
-    last, units = measured.good.iloc[-1:], result.study.units
-    run, facts, missed = last.iloc[0], [], []
+    facts, missed = [], []
     for name, fit in measured.fits_before_the_last.items():
-        if pd.notna(run[name]):
-            expected, slack = fit.predict(last).iloc[0], 1e-9 * abs(run[name])
-            facts.append(f"{values(run, [name], units)}, against a predicted {_span(expected, units.get(name))}")
-            missed += [name] * (not expected["low"] - slack <= run[name] <= expected["high"] + slack)
+        if len(readings := last[name].dropna()):
+            expected, slack, unit = fit.predict(last).iloc[0], 1e-9 * readings.abs().max(), units.get(name)
+            read = join(quantity(each, unit) for each in readings)
+            facts.append(f"{name} = {read}, against a predicted {_span(expected, unit)}")
+            missed += [name] * (not readings.between(expected["low"] - slack, expected["high"] + slack).all())
     if not facts:
         return None
     verdict = "That confirms the fits to the runs before it."
     if missed:
         verdict = f"That does not confirm the fit of {join(missed)} to the runs before it. The fits now include it."
-    broken = _broken(result.study, run)
+    broken = dict.fromkeys(limit for _, run in last.iterrows() for limit in _broken(result.study, run))
     for limit in broken:
         verdict += f" The run is past the limit of {quantity(limit.bound, units.get(limit.name))} on {limit.name}."
-    words = f"The last run, in row {run.name}, read {'; '.join(facts)}. {verdict}"
+    rows = f"row{'s' * (len(last) > 1)} {join(map(str, last.index))}"
+    words = f"The last run, in {rows}, read {'; '.join(facts)}. {verdict}"
     return _Check(words, len(facts) == len(measured.fits) and not (missed or broken))
 
 
@@ -124,11 +126,12 @@ def _limits_at_risk(goal: Goal, expected: pd.DataFrame, units: dict[str, str]) -
 
 
 def _idle(study: Spec, measured: Measured, chosen: pd.DataFrame) -> list[str]:
-    """The factors that no fit depends on."""
+    """The factors that no fit depends on, and that lead to no run that went wrong."""
     idle, named = [], study.goal.names if study.goal else []
     for name in (name for name in study.names if name not in named):
         moved = chosen.drop(columns=name).merge(measured.good[[name]].drop_duplicates(), how="cross")
-        idle += [name] * all(np.ptp(fit.predict(moved)["value"]) == 0 for fit in measured.fits.values())
+        found = measured.predict(moved)
+        idle += [name] * bool((found["reason"] == "").all() and (found[list(measured.fits)].nunique() == 1).all())
     return [f"The runs show no effect of {join(idle)}, so any setting within theirs serves as well."] if idle else []
 
 

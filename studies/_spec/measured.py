@@ -64,7 +64,8 @@ def responses_named(file: StudyFile, columns: Mapping[str, bool]) -> list[str]:
     named += [response_in(name, known) for name in _searched(file)]
     if not file.responses and not (named and all(each.responses for each in tables)):
         named += [name for name, fits in columns.items() if fits and key(name) not in map(key, named)]
-    return list(dict.fromkeys(named))
+    sizes = [name for name in file.anova.sizes if name not in file.factors] if file.anova else []
+    return list(dict.fromkeys([*named, *sizes]))
 
 
 def _within(factor: doe.Factor, values: pd.Series) -> doe.Factor:
@@ -139,11 +140,17 @@ class Measured:
     def fits(self) -> dict[str, doe.Predictor]:
         return {name: self.fit(name) for name in self.transforms}
 
+    @property
+    def last(self) -> pd.DataFrame:
+        """The last run, with any repeats of it just before it."""
+        settings = self.runs[self._names]
+        return self.runs[(settings == settings.iloc[-1]).all(axis=1)[::-1].cummin()[::-1]]
+
     @cached_property
     def fits_before_the_last(self) -> dict[str, doe.Predictor]:
-        """To all but the last run that has readings. There are none if the others are too few."""
+        """There are none if the runs before those are too few."""
         try:
-            return replace(self, readings=self.good.iloc[:-1]).fits
+            return replace(self, readings=self.runs.drop(self.last.index)).fits
         except ValueError:
             return {}
 

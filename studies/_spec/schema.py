@@ -96,6 +96,12 @@ class AnovaTable(Analysis):
     trials: str | float | dict[str, str | float] | None = None
     exposure: str | float | dict[str, str | float] | None = None
 
+    @property
+    def sizes(self) -> list[str]:
+        """The columns that counts are out of, or were counted over."""
+        given = [each.values() if isinstance(each, dict) else [each] for each in (self.trials, self.exposure)]
+        return [name for each in given for name in each if isinstance(name, str) and not name[:1].isdigit()]
+
     def outcome_of(self, response: str) -> dict[str, Any]:
         given = self.model_dump(include={"family", "trials", "exposure"})
         return {key: value.get(response) if isinstance(value, dict) else value for key, value in given.items()}

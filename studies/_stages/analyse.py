@@ -39,6 +39,7 @@ def _responses(study: Spec, table: Analysis, runs: pd.DataFrame, place: str, war
     if unknown := [name for name in table.responses if name not in known]:
         raise ValueError(f"{study.source}: [{place}]: {suggest('response', unknown[0], known)}")
     own = [name for name in known if not study.operation.corners or base_name(name) == name]
+    own = [name for name in own if not (study.file.anova and name in study.file.anova.sizes)]
     return table.responses or (headline(study.model) if study.model else own)
 
 

@@ -57,8 +57,8 @@ def _steps(hours: np.ndarray, rows: Sequence[int], notes: list[str]) -> np.ndarr
     odd = np.abs(steps - usual) > 0.01 * usual
     breaks = (steps > max(LONGEST_FILLED_GAP, 10 * usual)) & (odd.mean() < 0.1)
     for kind, which in (
-        ("gaps are left out", breaks),
-        ("steps are uneven, and each is weighted by its length", odd & ~breaks),
+        ("gaps are left out" if breaks.sum() > 1 else "gap is left out", breaks),
+        (f"{'steps are' if (odd & ~breaks).sum() > 1 else 'step is'} uneven, and weighted by length", odd & ~breaks),
     ):
         if which.any():
             longest = int(np.where(which, steps, 0).argmax())

@@ -39,7 +39,7 @@ def test_gaps_and_uneven_steps_are_handled_and_named(write):
     hours = [*range(20), *range(22, 40), *range(500, 520)]
     profile = read_profile(write("p.csv", "hour,T_amb\n" + "".join(f"{h},{'' if h == 5 else h % 50}\n" for h in hours)))
     assert (profile.hours.sum(), profile.hours[19], profile.T_amb[5]) == (60, 3, 5)
-    for words in ("1 gaps are left out", "1 steps are uneven", "interpolated, the first in row 7"):
+    for words in ("1 gap is left out", "1 step is uneven", "interpolated, the first in row 7"):
         assert words in " ".join(profile.warnings)
 
 

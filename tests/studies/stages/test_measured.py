@@ -149,6 +149,23 @@ def test_proposals_aim_inside_a_limit_on_the_end_of_an_interval(study):
     assert top < bare - 1.5
 
 
+def test_each_repeat_of_a_confirmation_run_must_agree(study):
+    tables = study(optimize=GOAL | {"trials": 80}, design={"levels": 3})
+    read = truth(studies.next_runs(tables, 2, confirm=True, add=True).runs).set_axis([18, 19])
+    rewrite(tables, lambda runs: runs.fillna({"T [°C]": read["T"] + [3, 0], "spike [V]": read["spike"]}))
+    answer = " ".join(studies.run_study(tables).answer)
+    assert "in rows 20 and 21" in answer and "That does not confirm the fit of T " in answer
+
+
+def test_counts_in_measured_runs_are_out_of_their_column_of_trials(tmp_path):
+    (tmp_path / "r.csv").write_text("A,failures,units\n1,2,20\n1,3,30\n2,10,20\n2,5,10\n")
+    anova = {"family": "binomial", "trials": "units"}
+    for tables in (anova, anova | {"responses": "failures"}):
+        found = studies.run_study({"model": str(tmp_path / "r.csv"), "factors": {"A": [1, 2]}, "anova": tables}).anova
+        assert list(found) == ["failures"]
+        assert found["failures"].table["ratio"][0] == pytest.approx((15 / 15) / (5 / 45))
+
+
 def test_a_factor_that_does_nothing_is_left_to_the_user(study):
     answer = studies.run_study(study(optimize={"minimize": "spike", "trials": 40})).answer
     assert "The runs show no effect of pad, so any setting within theirs serves as well." in answer
