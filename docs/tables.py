@@ -1,4 +1,4 @@
-"""Rewrite the tables between <!-- made: NAME --> and <!-- end --> in the docs, and the README's plot."""
+"""Rewrite the tables between <!-- made: NAME --> and <!-- end --> in the docs, and their pictures."""
 
 import contextlib
 import importlib
@@ -6,9 +6,11 @@ import io
 import json
 import re
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 import circuits
 import studies
@@ -277,7 +279,35 @@ def refreshed(page: str) -> str:
     return re.sub(r"<!-- made: (.*?) -->.*?<!-- end -->", remake, page, flags=re.DOTALL)
 
 
+def example(page: str, name: str, folder: Path) -> Path:
+    """Write out the file that a page shows."""
+    text = (DOCS / page).read_text("utf-8").partition(f"# {name}\n")[2].partition("```")[0]
+    (folder / name).write_text(text, "utf-8")
+    return folder / name
+
+
+def pictures(folder: Path) -> dict[str, Figure]:
+    """Each as its page's command draws it."""
+    boost = studies.simulate(
+        example("tutorial.md", "boost.asc", folder),
+        regulate={"duty": {"hold": "v_out", "at": 48, "low": 0.1, "high": 0.8}},
+        corners={"low_line": {"Vin": 18}, "high_line": {"Vin": 32}},
+        **{"parts": "all", "Lcable.role": "source", "T_amb": 50},
+    )
+    buck = studies.simulate(example("netlists.md", "buck.cir", folder), f=200e3, Vin=60)
+    hold_up = studies.simulate(example("netlists/events.md", "hold-up.cir", folder))
+    return {
+        "tutorial-wear-out.png": studies.run_figures(boost)["wear-out"],
+        "netlists/buck.png": studies.run_figures(buck)["waveforms"],
+        "netlists/hold-up.png": studies.run_figures(hold_up)["event"],
+        "parts/link.png": studies.run_study(example("parts.md", "link.toml", folder)).figures()["pareto"],
+        "pareto.png": studies.run_study(SAMPLES / "drive.toml").figures()["pareto"],
+    }
+
+
 if __name__ == "__main__":
     for path in DOCS.rglob("*.md"):
         path.write_text(refreshed(path.read_text("utf-8")), "utf-8")
-    studies.run_study(SAMPLES / "drive.toml").figures()["pareto"].savefig(DOCS / "pareto.png", dpi=100)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, figure in pictures(Path(folder)).items():
+            figure.savefig(DOCS / name, dpi=100)

@@ -9,15 +9,42 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = {str(path.relative_to(ROOT)): path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
+NUMBER = re.compile(r"(?<![\w.-])\d+(?:,\d{3})*(?:\.\d+)?(?!\w)")
 
 
 def pages_with(pattern):
     return [name for name, path in PAGES.items() if re.search(pattern, path.read_text("utf-8"))]
 
 
+def shows(printed, quoted):
+    """Whether the quoted words were printed in a row, with each number within 1 %."""
+    pattern = f"({NUMBER.pattern})".join(map(re.escape, NUMBER.split(" ".join(quoted.split()))))
+
+    def values(numbers):
+        return [float(number.replace(",", "")) for number in numbers]
+
+    return any(
+        values(found.groups()) == pytest.approx(values(NUMBER.findall(quoted)), rel=0.01)
+        for found in re.finditer(pattern, " ".join(printed.split()))
+    )
+
+
+def anchors(path):
+    """Those that GitHub gives a page's headings."""
+    prose = re.sub(r"```.*?```", "", path.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_a_quotation_may_differ_in_its_spacing_and_last_digit_only():
+    printed = "life   42,420 h\nswitch M1: IRF3710PBF"
+    assert shows(printed, "life 42,400 h")
+    assert not any(shows(printed, quoted) for quoted in ("life 41,000 h", "life 42,420 s", "M1: IRF3711PBF"))
+
+
 @pytest.mark.skipif(os.name == "nt", reason="the commands are for a POSIX shell")
 @pytest.mark.parametrize("name", pages_with("```(sh|python)\n"))
-def test_a_pages_commands_and_snippets_run(name, tmp_path):
+def test_a_pages_commands_and_snippets_run_and_print_what_it_quotes(name, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", PAGES[name].read_text("utf-8"), re.DOTALL):
         if file := re.match(r"# (\S+\.\w+)\n", code):
@@ -27,6 +54,8 @@ def test_a_pages_commands_and_snippets_run(name, tmp_path):
             done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
             assert not re.search("Warning|No design|No ANOVA|No surface", done.stdout + done.stderr)
+        elif language == "output":
+            assert [line for line in code.splitlines() if not shows(done.stdout, line)] == [], done.stdout
 
 
 @pytest.mark.parametrize("name", pages_with("<!-- made"))
@@ -43,3 +72,13 @@ def test_links_lead_to_files():
     ]
     assert links
     assert [target for path, target in links if not (path.parent / target).exists()] == []
+
+
+def test_links_lead_to_headings():
+    links = [
+        (name, path.parent / page if page else path, anchor)
+        for name, path in PAGES.items()
+        for page, anchor in re.findall(r"\]\(([^)#:]*)#([^)]*)\)", path.read_text("utf-8"))
+    ]
+    assert links
+    assert [(name, page.name, anchor) for name, page, anchor in links if anchor not in anchors(page)] == []
