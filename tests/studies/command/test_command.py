@@ -87,7 +87,23 @@ def test_the_solver_finds_a_cache_when_the_home_folder_is_unwritable(write, tmp_
     assert list(tmp_path.glob("ripplelife-*/**/*.nbi"))
 
 
-@pytest.mark.parametrize("name", studies.examples())
+def test_the_bench_example_chooses_a_setting_whose_intervals_hold_its_formulas_values(ripplelife, tmp_path):
+    ripplelife("init", "bench")
+    found = strict(ripplelife("run", "bench.toml", "--out", "out", "--json").stdout)
+    (R, dead, C, pad), expected = found["confirmation"]["setting"].values(), found["confirmation"]["expected"]
+    truth = {
+        "Tcase": 25 + 4 * (7 + 0.12 * R + 2.3e9 * C + 4e6 * dead + 4e-8 / dead),
+        "overshoot": 105 / ((1 + R / 8) * (1 + C / 4e-10)) ** 0.5,
+    }
+    assert pad == "grease" and expected["overshoot"]["high"] <= 40
+    assert all(expected[name]["low"] < value < expected[name]["high"] for name, value in truth.items())
+    assert (tmp_path / "out/figures/left-out.png").exists() and found["warnings"] == []
+    assert [list(run) for run in strict(ripplelife("next", "bench.toml", "--runs", "2", "--json").stdout)["runs"]] == [
+        ["Rg", "deadtime", "Csnub", "TIM"]
+    ] * 2
+
+
+@pytest.mark.parametrize("name", [name for name in studies.examples() if name != "bench"])
 def test_every_example_runs_to_its_tables_figures_and_report(ripplelife, tmp_path, name):
     if name == "ngspice" and not shutil.which("ngspice"):
         pytest.skip("ngspice is not installed")
