@@ -1,12 +1,12 @@
 """The chain itself, for a batch of designs. One design is a batch of one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 
 import numpy as np
 
 from circuits import wearout
-from circuits._model import HOURS_PER_YEAR, Findings
+from circuits._model import HOURS_PER_YEAR, Findings, Panel
 from circuits._model.arrays import Values, only, plain
 from circuits._model.batch import Batch
 
@@ -19,7 +19,7 @@ from ._outcome import Outcome
 from ._range import life_range
 from ._review import review
 from ._stress import Report, Service, Stress, stresses_on
-from ._timeline import timeline_of
+from ._timeline import Timeline, timeline_of
 
 TRUSTED_LIFE = 15 * HOURS_PER_YEAR
 
@@ -27,6 +27,16 @@ TRUSTED_LIFE = 15 * HOURS_PER_YEAR
 def _temperatures(outcome: Outcome) -> dict[str, Values]:
     """Of one design: by step, or a number where there is one step."""
     return {name: plain(T.squeeze()) for name, T in outcome.temperatures.items()}
+
+
+def _history(line: Timeline, temperatures: Mapping[str, np.ndarray]) -> tuple[np.ndarray, dict[str, Values]]:
+    """Of one design, through the whole profile: each step's seconds, and the temperatures."""
+    return np.tile(line.seconds, line.repeats), {name: plain(line.unfolded(T)) for name, T in temperatures.items()}
+
+
+def _mission_chart(line: Timeline, temperatures: Mapping[str, np.ndarray]) -> list[Panel]:
+    seconds, T = _history(line, temperatures)
+    return _charts.mission_chart(np.cumsum(seconds) / 3600, T)
 
 
 def _bank(hardware: Hardware, stresses: Sequence[Stress], part: Capacitors, outcome: Outcome) -> WorkingBank:
@@ -49,8 +59,8 @@ def _heat(
         dies.check_ratings()
     banks = [_bank(hardware, stresses, part, outcome) for part in hardware.capacitors]
     coils = [_coils.work(part, stresses, outcome) for part in hardware.coils]
-    p_out = np.maximum(line.mean(line.blend([stress.p_out for stress in stresses])), 0.0)
-    outcome.losses["circuit"] = line.mean(line.blend([stress.p_circuit for stress in stresses]))
+    p_out = np.maximum(line.average([stress.p_out for stress in stresses]), 0.0)
+    outcome.losses["circuit"] = line.average([stress.p_circuit for stress in stresses])
     loss = sum(outcome.losses.values())
     found.report(p_loss=loss, p_in=p_out + loss, p_out=p_out, efficiency=p_out / np.maximum(p_out + loss, 1e-300))
     _resistors.brake(hardware.brake, stresses, outcome)
@@ -58,9 +68,7 @@ def _heat(
     if banks:
         found.report(T_hot=np.max([bank.hottest for bank in banks], axis=0))
     if found.whole and outcome.service.profile:
-        found.whole.charts["mission"] = partial(
-            _charts.mission_chart, np.cumsum(line.seconds) / 3600, _temperatures(outcome)
-        )
+        found.whole.charts["mission"] = partial(_mission_chart, line, dict(outcome.temperatures))
     for bank in banks:
         bank.check_ratings()
     if event := stresses[0].event:
@@ -105,7 +113,7 @@ def _ownership(hardware: Hardware, stresses: Sequence[Stress], outcome: Outcome)
     """Nothing is discounted, and a replacement costs its parts alone."""
     line, service, responses = outcome.line, outcome.service, outcome.found.responses
     fans = _air.fan_power(hardware)
-    watts = responses["p_loss"] + fans + line.mean(line.blend([stress.p_downstream for stress in stresses]))
+    watts = responses["p_loss"] + fans + line.average([stress.p_downstream for stress in stresses])
     watts = watts + responses.get("p_brake", 0.0)
     hours = service.years * HOURS_PER_YEAR
     replacements = sum(each.price * wearout.renewals(each.first_failure, hours) for each in outcome.wear.values())
@@ -173,7 +181,7 @@ def examine(hardware: Hardware, stress_at: Callable[..., Stress], service: Servi
         raise batch.errors[0]
     losses = {name: only(watts) for name, watts in outcome.losses.items()}
     rates = {name: only(rate) for name, (_, rate) in outcome.rates.items()}
-    return Report(outcome.line.seconds, _temperatures(outcome), losses, rates)
+    return Report(*_history(outcome.line, outcome.temperatures), losses, rates)
 
 
 def assess(

@@ -23,7 +23,7 @@ _TEMPERATURES = np.array(TEMPERATURES)
 
 def _peak_voltage(part: Capacitors, ripples: Sequence[Ripple], line: Timeline) -> np.ndarray:
     """On one can."""
-    return line.blend([ripple.v_peak for ripple in ripples]).max(axis=0) / part.bank.series
+    return line.highest([ripple.v_peak for ripple in ripples]) / part.bank.series
 
 
 def check_voltage(part: Capacitors, ripples: Sequence[Ripple], outcome: Outcome) -> None:
@@ -67,8 +67,8 @@ class WorkingBank:
         """A can as sold has its maker's limit of temperature. Any other fails at its limit."""
         part, can, T_hot, found = self.part, self.can, self.hottest, self.outcome.found
         if np.any(can.I_rated < math.inf):
-            currents = self.line.blend([part.bank.equivalent_ripple(each.spectrum) for each in self.ripples])
-            found.limit(f"the {part.name}'s ripple current", currents.max(axis=0), can.ripple_limit, "A")
+            current = self.line.highest([part.bank.equivalent_ripple(each.spectrum) for each in self.ripples])
+            found.limit(f"the {part.name}'s ripple current", current, can.ripple_limit, "A")
         found.warn(bool(can.notes), f"Assumed for the {part.name}: {'; '.join(can.notes)}.")
 
         def runaway(T: float, T_max: float) -> str:

@@ -37,13 +37,13 @@ def work(part: Coils | _wound.WoundParts, stresses: Sequence[Stress], outcome: O
     core = np.asarray(law(choke, line.gather([x.i_ac for x in windings]), line.gather([x.f for x in windings])))
     T = hot_spot(choke_rise(choke, core + choke.R * i_rms**2), line)
     if not part.generic:
-        found.limit(f"the {part.name}'s current", line.spread(i_rms).max(axis=0), choke.I_rated, "A")
+        found.limit(f"the {part.name}'s current", line.highest(i_rms), choke.I_rated, "A")
     if choke.I_peak is not None:
-        i_peak = line.blend([each.i_peak for each in windings]).max(axis=0)
+        i_peak = line.highest([each.i_peak for each in windings])
         saturation = choke.I_peak * (B_SATURATION / B_PEAK if part.generic else 1.0)
         found.limit(f"the {part.name}'s peak current (against saturation)", i_peak, saturation, "A")
     outcome.limit_heat(f"the {part.name}'s hot spot", T.max(axis=0), T_INSULATION, part.advisory)
-    outcome.losses[part.name] = part.quantity * line.mean(line.spread(core))
+    outcome.losses[part.name] = part.quantity * line.average(core)
     outcome.temperatures[part.name] = T
     outcome.rates[part.name] = part.quantity, line.mean(handbook.inductor(T, service.quality, service.environment))
     return T.max(axis=0)

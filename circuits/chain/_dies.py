@@ -61,7 +61,7 @@ def mean_loss(junction: Junction, line: Timeline) -> float:
     """Of all its like dies, at their mean temperature."""
     T, known = only(line.mean(junction.mean)), junction.die.temperatures
     by_point = [float(np.interp(T, known, watts)) for watts in junction.watts.mean(axis=2)]
-    return junction.die.quantity * only(line.mean(line.blend(by_point)))
+    return junction.die.quantity * only(line.average(by_point))
 
 
 def _used(part: Switches) -> slice:
@@ -143,7 +143,7 @@ def _charge_heat(part: Switches, stresses: Sequence[Switching], duties: np.ndarr
         heat = line.gather([np.asarray(x.heat) for x in stresses], 1)
         closings = line.gather([x.closings for x in stresses])
     if E_gate := part.device.charges.E_gate * (part.dies != "diode"):
-        watts = part.quantity * E_gate * line.mean(line.spread(closings))
+        watts = part.quantity * E_gate * line.average(closings)
         outcome.losses[GATE_DRIVE] = outcome.losses.get(GATE_DRIVE, 0.0) + watts
     return heat
 
@@ -154,13 +154,13 @@ def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> 
         if not device.package:
             raise ValueError(f"the file of {device.name} describes a diode, so it cannot be the {part.name}.")
         found.refuse(True, lambda: f"{device.name} is a diode, so it cannot be the {part.name}")
-    V = line.blend([each.v_peak for each in stresses]).max(axis=0)
-    I_peak = line.blend([each.i_peak for each in stresses]).max(axis=0)
+    V = line.highest([each.v_peak for each in stresses])
+    I_peak = line.highest([each.i_peak for each in stresses])
     found.limit(f"the {part.name}'s voltage", V, device.V_rated, "V")
     found.limit(f"the {part.name}'s peak current", I_peak, device.I_peak, "A")
     duties, voltages = line.gather([x.duties for x in stresses], 3), line.gather([x.v_mean for x in stresses])
     for die, square in zip(dies_of(part), _mean_squares(part, duties), strict=True):
-        found.limit(f"the {die.name}'s RMS current", np.sqrt(line.spread(square).max(axis=0)), device.I_rated, "A")
+        found.limit(f"the {die.name}'s RMS current", np.sqrt(line.highest(square)), device.I_rated, "A")
     _warn(part, device, outcome, ("diode", "recovery") if part.dies == "switch" else ())
     rates = die_rates(outcome.service, device, np.minimum(V / device.V_rated, 1.0))[_used(part)]
     watts = device.losses(line.rows(duties), line.rows(voltages))[:, _used(part)]
@@ -175,9 +175,9 @@ def _rectify(part: Rectifiers, stresses: Sequence[Conduction], outcome: Outcome)
     v_0, r = (each[:, None] for each in drop_line(part.diode))
     watts = v_0 * line.rows(i_mean)[:, None] + r * line.rows(i_rms)[:, None] ** 2
     _warn(part, part.diode, outcome)
-    V, I_rms = line.blend([each.v_peak for each in stresses]).max(axis=0), np.sqrt(np.mean(i_rms**2, axis=-1))
+    V, I_rms = line.highest([each.v_peak for each in stresses]), np.sqrt(np.mean(i_rms**2, axis=-1))
     outcome.found.limit(f"the {part.name}'s voltage", V, part.V_rated, "V")
-    outcome.found.limit(f"the {part.name}'s RMS current", line.spread(I_rms).max(axis=0), part.I_rated, "A")
+    outcome.found.limit(f"the {part.name}'s RMS current", line.highest(I_rms), part.I_rated, "A")
     rates: list[FailureRate] = [lambda T: handbook.diode(T, V / part.V_rated, "rectifier", *factors)]
     return Work(watts, [each.period for each in stresses], rates)
 

@@ -34,7 +34,7 @@ def _burnt(part: Resistor, stresses: Sequence[Stress], outcome: Outcome) -> Valu
     found.limit(f"the {part.name}'s worst heating (as a steady power)", rating_needed(watts, line), part.P_rated, "W")
     what = f"the {part.name}'s power in a pulse (against {OVERLOAD:g} times its rating)"
     found.limit(what, pulses.max(axis=0), OVERLOAD * part.P_rated, "W")
-    found.report(p_brake=line.mean(line.spread(watts)))
+    found.report(p_brake=line.average(watts))
     return found.responses["p_brake"]
 
 
@@ -46,7 +46,7 @@ def brake(part: Resistor | None, stresses: Sequence[Stress], outcome: Outcome) -
     line, found = outcome.line, outcome.found
     burnt = _burnt(part, stresses, outcome) if part else 0.0
     if any(np.count_nonzero(stress.p_returned) for stress in stresses):
-        returned = line.mean(line.blend([stress.p_returned for stress in stresses]))
+        returned = line.average([stress.p_returned for stress in stresses])
         p_out, p_in = found.responses["p_out"], found.responses["p_in"]
         p_in = np.maximum(p_in - (returned - burnt), p_out)
         found.report(p_in=p_in, efficiency=np.where(p_out > 0, p_out / p_in, np.nan_to_num(burnt / returned)))

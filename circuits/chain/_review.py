@@ -25,7 +25,7 @@ def _bands(part: Capacitors, ripples: Sequence[Ripple], outcome: Outcome) -> lis
     line, band = outcome.line, np.searchsorted(EDGES, FREQUENCIES)
     T_hot = only(line.mean(outcome.temperatures[part.name]))
     spectra = line.gather([each.spectrum for each in ripples], 1)[:, 0]
-    squares = np.concatenate([line.mean(line.spread(by_point[:, None])) for by_point in spectra.T]).clip(0)
+    squares = np.concatenate([line.average(by_point) for by_point in spectra.T]).clip(0)
     heat = np.bincount(band, squares * part.bank.can.esr_at(FREQUENCIES, T_hot))
     watts, rms = heat / (heat.sum() or 1) * outcome.losses[part.name], np.sqrt(np.bincount(band, squares))
     return [

@@ -1,6 +1,8 @@
 """A mission as steps in time, each a blend of a few operating points that the circuit is solved at.
 
 A value over the mission is an array by [step, design]. Where it never changes, it has one step.
+Steps that share their load, speed and further columns share a mix of points, and what needs no temperature is found
+once for each mix. A mission that is the same cycle over and over is followed through that cycle alone.
 """
 
 import math
@@ -37,8 +39,10 @@ class Timeline:
     seconds: np.ndarray  # of each step
     lags: np.ndarray  # the seconds that thermal masses have in each step: infinite where it is settled
     ambient: np.ndarray
-    nodes: np.ndarray  # places in `points`, by [step, corner]
+    nodes: np.ndarray  # places in `points`, by [mix, corner]
     weights: np.ndarray
+    mixes: np.ndarray  # each step's
+    repeats: int = 1  # how often the profile goes through these steps
 
     @property
     def steady(self) -> bool:
@@ -53,7 +57,7 @@ class Timeline:
         """Each step's, of the whole mission."""
         return (self.seconds / self.seconds.sum())[:, None]
 
-    def gather(self, values: Sequence[Values], axes: int = 0) -> np.ndarray:
+    def gather(self, values: Sequence[Values] | np.ndarray, axes: int = 0) -> np.ndarray:
         """By [point, design, ...], from a value for each point, or from a table of so many axes."""
         shape = np.shape(values[0])
         table = np.empty((len(values), self.designs, *shape[len(shape) - axes :]))
@@ -61,9 +65,32 @@ class Timeline:
             table[point] = value
         return table
 
+    @cached_property
+    def _mix_shares(self) -> np.ndarray:
+        return np.bincount(self.mixes, self.shares[:, 0])[:, None]
+
+    def _by_mix(self, by_point: np.ndarray) -> np.ndarray:
+        if len(by_point) == 1 or (by_point == by_point[0]).all():
+            return by_point[:1]
+        return np.asarray(np.einsum("mcd,mc->md", by_point[self.nodes], self.weights))
+
     def spread(self, by_point: np.ndarray) -> np.ndarray:
         """Over the mission, from what `gather` gives."""
-        return by_point if len(by_point) == 1 else np.einsum("scd,sc->sd", by_point[self.nodes], self.weights)
+        by_mix = self._by_mix(by_point)
+        return by_mix if len(by_mix) == 1 else by_mix.take(self.mixes, axis=0)
+
+    def highest(self, values: Sequence[Values] | np.ndarray) -> np.ndarray:
+        """Each design's maximum over the mission, from a value for each point."""
+        return np.asarray(self._by_mix(self.gather(values)).max(axis=0))
+
+    def average(self, values: Sequence[Values] | np.ndarray) -> np.ndarray:
+        """Each design's average over time, from a value for each point."""
+        by_mix = self._by_mix(self.gather(values))
+        return np.asarray(by_mix[0] if len(by_mix) == 1 else (by_mix * self._mix_shares).sum(axis=0))
+
+    def unfolded(self, values: np.ndarray) -> np.ndarray:
+        """Of one design, through the whole profile: by step, or a number where it never changes."""
+        return np.tile(values.ravel(), self.repeats) if values.size > 1 else values.squeeze()
 
     def blend(self, values: Sequence[Values]) -> np.ndarray:
         """Over the mission, from a value for each point."""
@@ -79,10 +106,16 @@ class Timeline:
         """From what `gather` gives."""
         return np.ascontiguousarray(by_point.swapaxes(0, 1).reshape(-1, *by_point.shape[2:]))
 
-    def mission(self, ambient: np.ndarray) -> tuple[np.ndarray, ...]:
+    @cached_property
+    def _course(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         first_points = len(self.points) * np.arange(self.designs, dtype=np.int64)
-        nodes = (first_points[:, None, None] + self.nodes).reshape(-1, self.nodes.shape[1])
-        return np.tile(self.lags, self.designs), ambient.T.ravel(), nodes, np.tile(self.weights, (self.designs, 1))
+        nodes, weights = self.nodes.take(self.mixes, axis=0), self.weights.take(self.mixes, axis=0)
+        nodes = (first_points[:, None, None] + nodes).reshape(-1, nodes.shape[1])
+        return np.tile(self.lags, self.designs), nodes, np.tile(weights, (self.designs, 1))
+
+    def mission(self, ambient: np.ndarray) -> tuple[np.ndarray, ...]:
+        lags, nodes, weights = self._course
+        return lags, ambient.T.ravel(), nodes, weights
 
     def by_step(self, followed: np.ndarray) -> np.ndarray:
         """Over the mission, from the last axis of a compiled loop's result."""
@@ -96,19 +129,32 @@ def _axis(values: np.ndarray, most: int, is_load: bool) -> tuple[np.ndarray, np.
     return grid_of(values, most, is_load)
 
 
-def _operating_points(profile: Profile) -> tuple[list[Point], np.ndarray, np.ndarray]:
-    """The points to solve, and each sample's nodes and weights among them."""
-    load, speed = (np.ones(len(profile.hours)) if x is None else x for x in (profile.load, profile.speed))
-    columns = [load, speed, *profile.columns.values()]
-    if profile.speed is not None or profile.columns:
-        codes = np.zeros(len(load), np.int64)
-        for column in columns:
-            codes = codes * (MOST_EXACT + 1) + np.minimum(np.unique(column, return_inverse=True)[1], MOST_EXACT)
-        distinct, first, which = np.unique(codes, return_index=True, return_inverse=True)
-        if len(distinct) <= MOST_EXACT:
-            rows = np.column_stack(columns)[first].tolist()
-            return [Point(row[0], row[1], row[2:]) for row in rows], which[:, None], np.ones((len(load), 1))
-    columns[1] = np.sqrt(speed)  # closer at low speed, where a junction's swing grows fast
+def _numbered(values: np.ndarray) -> np.ndarray:
+    """Each value's place among the distinct ones. Only the first of each run is sorted."""
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    return np.repeat(np.unique(values[starts], return_inverse=True)[1], np.diff(starts, append=len(values)))
+
+
+def _mixes(profile: Profile) -> tuple[list[np.ndarray], np.ndarray]:
+    """The distinct rows, as columns of load, speed and the further ones; and each sample's place among them."""
+    columns, mixes = [profile.load, profile.speed, *profile.columns.values()], np.zeros(len(profile.hours), np.int64)
+    for places in (_numbered(column) for column in columns if column is not None):
+        mixes = _numbered(mixes * (places.max() + 1) + places) if mixes.any() else places
+    sample = np.empty(mixes.max() + 1, np.int64)
+    sample[mixes] = np.arange(len(mixes))
+    return [np.ones(len(sample)) if column is None else column[sample] for column in columns], mixes
+
+
+def _operating_points(profile: Profile, columns: list[np.ndarray]) -> tuple[list[Point], np.ndarray, np.ndarray]:
+    """The points to solve for the profile's distinct rows, and each row's nodes and weights among them."""
+    if (profile.speed is not None or profile.columns) and (size := len(columns[0])) <= MOST_EXACT:
+        points = [Point(row[0], row[1], row[2:]) for row in np.column_stack(columns).tolist()]
+        return points, np.arange(size, dtype=np.int64)[:, None], np.ones((size, 1))
+    columns = [
+        columns[0],
+        np.sqrt(columns[1]),
+        *columns[2:],
+    ]  # closer at low speed, where a junction's swing grows fast
     most = GRID[sum(bool(np.ptp(column)) for column in columns)]
     axes = zip(columns, ("load", "speed", *profile.columns), strict=True)
     grids, belows, shares = zip(*(_axis(column, most, name == "load") for column, name in axes), strict=True)
@@ -141,14 +187,29 @@ def _steps(seconds: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.nda
     return sample, lengths
 
 
+def _cycle(*columns: np.ndarray) -> int:
+    """The fewest steps, but two or more, of which these columns are whole repeats."""
+    size = len(columns[0])
+    small = [each for each in range(1, math.isqrt(size) + 1) if size % each == 0]
+    for steps in sorted({*small, *(size // each for each in small)} - {1, size}):
+        if all(x[steps] == x[0] for x in columns) and all(np.array_equal(x[steps:], x[:-steps]) for x in columns):
+            return steps
+    return size
+
+
 def timeline_of(service: Service, designs: int) -> Timeline:
     if (profile := service.profile) is None:
         ambient = np.full((1, designs), service.T_amb + service.T_offset, float)
-        only_point = np.zeros((1, 1), np.int64), np.ones((1, 1))
+        only_point = np.zeros((1, 1), np.int64), np.ones((1, 1)), np.zeros(1, np.int64)
         return Timeline([Point(1.0, 1.0)], np.ones(1), np.full(1, np.inf), ambient, *only_point)
-    points, nodes, weights = _operating_points(profile)
-    changed = ((nodes != np.roll(nodes, 1, axis=0)) | (weights != np.roll(weights, 1, axis=0))).any(axis=1)
+    distinct, mixes = _mixes(profile)
+    points, nodes, weights = _operating_points(profile, distinct)
+    changed = mixes != np.roll(mixes, 1)
+    now, before = mixes[changed], np.roll(mixes, 1)[changed]  # rows that differ by rounding may have one blend
+    changed[changed] = ((nodes[now] != nodes[before]) | (weights[now] != weights[before])).any(axis=1)
     sample, seconds = _steps(3600 * profile.hours, changed)
     air = np.full(len(sample), service.T_amb, float) if profile.T_amb is None else profile.T_amb[sample]
+    steps = _cycle(seconds, air, mixes[sample])
+    seconds, ambient, mixes = seconds[:steps].copy(), air[:steps, None] + service.T_offset, mixes[sample[:steps]]
     lags = np.where(seconds >= SETTLED, np.inf, seconds)
-    return Timeline(points, seconds, lags, air[:, None] + service.T_offset, nodes[sample], weights[sample])
+    return Timeline(points, seconds, lags, ambient, nodes, weights, mixes, len(sample) // steps)

@@ -58,15 +58,13 @@ def work(part: WoundParts, stresses: Sequence[Stress], outcome: Outcome) -> np.n
     mass = single_mass(TEMPERATURES, part.R_th, part.R_th * HEAT_CAPACITY * part.box, line)
     T, loss = map(line.by_step, network.follow(line.rows(core + copper), mass, line.mission(line.ambient)))
     hottest = T.max(axis=0)
-    i_peak, I_sat = line.blend([x.i_peak for x in own]), part.saturation(T)
+    i_peak, I_sat = np.broadcast_arrays(line.blend([x.i_peak for x in own]), part.saturation(T))
     worst = (i_peak / I_sat).argmax(axis=0), np.arange(line.designs)
     found.limit(f"the {part.name}'s peak current (against saturation)", i_peak[worst], I_sat[worst], "A")
-    found.limit(
-        f"the {part.name}'s current density", line.blend([x.density for x in own]).max(axis=0), DENSEST, "A/mm²"
-    )
+    found.limit(f"the {part.name}'s current density", line.highest([x.density for x in own]), DENSEST, "A/mm²")
     found.refuse(hottest == math.inf, lambda: f"thermal runaway of the {part.name}: its loss outruns its cooling")
     outcome.limit_heat(f"the {part.name}'s hot spot", hottest, part.T_max, False)
-    in_core, counted = line.mean(line.spread(_at(core, line.mean(T)))), line.mean(line.blend([x.counted for x in own]))
+    in_core, counted = line.average(_at(core, line.mean(T))), line.average([x.counted for x in own])
     outcome.losses[part.name] = part.quantity * in_core
     outcome.losses[f"{part.name}, copper"] = np.maximum(part.quantity * (line.mean(loss) - in_core) - counted, 0.0)
     outcome.temperatures[part.name] = T

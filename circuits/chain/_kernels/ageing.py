@@ -19,9 +19,9 @@ def _hours(
     for age in range(len(tables)):
         if not repeat(s, R_th, tables[age], m, work, T, loss):
             break
-        rate, hottest = 0.0, -math.inf
+        rate, hottest, per_kelvin = 0.0, -math.inf, math.log(2) / B
         for step in range(len(wear)):
-            rate, hottest = rate + wear[step] * math.exp(T[step, 0] * math.log(2) / B), max(hottest, T[step, 0])
+            rate, hottest = rate + wear[step] * math.exp(T[step, 0] * per_kelvin), max(hottest, T[step, 0])
         if age:
             reached = (T_max - last_hottest) / (hottest - last_hottest) if hottest > T_max else 1.0
             speeding = math.log(rate / last_rate)  # the rate is exponential between two ages

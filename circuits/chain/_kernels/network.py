@@ -15,7 +15,7 @@ import numpy as np
 
 from circuits._model.jit import compiled, entry, hot_loop
 
-from .tables import read
+from .tables import column_at, ends_of, read, stretch
 
 RUNAWAY = 500.0  # °C, as in `thermal`: compiled code takes nothing from outside its package
 # Rows of the work array. For each Foster term, the share of its gap that the step closes. For each source, the rise
@@ -86,6 +86,41 @@ def _balance(
 
 
 @hot_loop
+def _bare_pass(
+    s: Sources,
+    R_steady: float,
+    watts: np.ndarray,
+    mission: Mission,
+    x: np.ndarray,
+    work: np.ndarray,
+    T: np.ndarray,
+    loss: np.ndarray,
+) -> bool:
+    """For a mass that is its own source. Its balance is linear for as long as it stays on one stretch of its table."""
+    span, T_mass, seconds, closed = (s.first[0], s.first[1]), x[-1], 0.0, 0.0
+    column, low, high = span[0], math.inf, -math.inf
+    for step in range(len(mission.seconds)):
+        if mission.seconds[step] != seconds:
+            seconds = mission.seconds[step]
+            closed = -math.expm1(-seconds / s.tau_mass)
+        unheated, R_mass = T_mass + closed * (mission.ambient[step] - T_mass), closed * R_steady
+        P_column, slope = stretch(watts, s.temperatures, column, mission.nodes[step], mission.weights[step])
+        P = (P_column + slope * (unheated - s.temperatures[column])) * (1 / (1 - R_mass * slope))
+        if not (low <= unheated + R_mass * P < high and P >= 0 and R_mass * slope < 0.999):
+            work[PULL, 0] = work[RESISTANCE, 0] = 0.0
+            P = _balance(s, watts, mission.nodes[step], mission.weights[step], unheated, R_mass, work)
+            if math.inf == P:
+                return False
+            column = column_at(s.temperatures, span, unheated + R_mass * P)
+            low, high = ends_of(s.temperatures, span, column)
+            high = min(high, RUNAWAY)
+        T_mass = work[TEMPERATURE, 0] = T[step, 0] = T[step, 1] = unheated + R_mass * P
+        loss[step] = P
+    x[-1] = T_mass
+    return True
+
+
+@hot_loop
 def _one_pass(
     s: Sources,
     R_steady: float,
@@ -98,15 +133,22 @@ def _one_pass(
 ) -> bool:
     """Take the state x, which is the Foster terms and then the mass's temperature, through the mission."""
     sources, terms = s.R.shape
+    if s.R.size == 1 and s.R[0, 0] == s.R_case[0] == 0 and s.quantity[0] == 1:
+        return _bare_pass(s, R_steady, watts, mission, x, work, T, loss)
+    seconds = closed = 0.0
     for step in range(len(mission.seconds)):
-        seconds = mission.seconds[step]
+        if mission.seconds[step] != seconds:
+            seconds = mission.seconds[step]
+            closed = -math.expm1(-seconds / s.tau_mass)
+            for k in range(sources):
+                work[RESISTANCE, k] = 0.0
+                for i in range(terms):
+                    work[CLOSED, k * terms + i] = -math.expm1(-seconds / s.tau[k, i])
+                    work[RESISTANCE, k] += s.R[k, i] * work[CLOSED, k * terms + i]
         for k in range(sources):
-            work[PULL, k] = work[RESISTANCE, k] = 0.0
+            work[PULL, k] = 0.0
             for i in range(terms):
-                closed = work[CLOSED, k * terms + i] = -math.expm1(-seconds / s.tau[k, i])
-                work[PULL, k] += x[k * terms + i] * (1 - closed)
-                work[RESISTANCE, k] += s.R[k, i] * closed
-        closed = -math.expm1(-seconds / s.tau_mass)
+                work[PULL, k] += x[k * terms + i] * (1 - work[CLOSED, k * terms + i])
         unheated, R_mass = x[-1] + closed * (mission.ambient[step] - x[-1]), closed * R_steady
         P = _balance(s, watts, mission.nodes[step], mission.weights[step], unheated, R_mass, work)
         if math.inf == P:
