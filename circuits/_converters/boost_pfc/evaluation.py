@@ -120,15 +120,21 @@ def evaluate(p: Boost, found: Findings) -> None:
     assert profile
     loads = _loads(p, profile)
 
+    most, kept = float(loads.max()), dict[float, Solved]()
+
     def solution_at(load: float) -> Solved:
-        return solution_of(stage, p.P * max(load, IDLE_LOAD))
+        """Those at the highest load and at the rated power are needed twice. The others are large, and are let go."""
+        solution = kept.get(load) or solution_of(stage, p.P * max(load, IDLE_LOAD))
+        if load in (most, 1.0):
+            kept[load] = solution
+        return solution
 
     def stress_at(load: float, speed: float) -> chain.Stress:
         return _stress(p, t, inductor, solution_at(load))
 
-    highest = solution_at(float(loads.max()))
+    highest = solution_at(most)
     highest.report(found, output_of(stage, highest), highest.i("C1"), i_choke=highest.i("L1"))
-    found.responses.update(line_quality(stage, highest), hold_up=hold_up(p, stage, bank, found))
+    found.responses.update(line_quality(stage, highest), hold_up=hold_up(p, stage, bank, solution_at, found))
     service = replace(service, profile=replace(profile, load=loads))
     report = chain.examine(hardware, stress_at, service, found)
     if not found.overstress and is_in_doubt(p, stage, service, report, found):

@@ -1,14 +1,16 @@
 """How long the capacitors carry the rated power once the supply is lost, at the valley of their ripple."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from circuits._converters.common.solved import Solved
 from circuits._model import Findings, Infeasible
 from circuits._sizing.declarations import pinned
 from circuits.capacitors import Bank
 
-from .circuit import Stage, output_of, solution_of
+from .circuit import Stage, output_of
 from .current import rated_current
 from .parameters import Boost
 from .sizing import air_of
@@ -41,15 +43,15 @@ def draws_a_sine(p: Boost, stage: Stage) -> bool:
     return is_controlled and stage.drop(p.P) < SMALL_DROP and rated_current(p, stage.L).is_continuous
 
 
-def _valley(p: Boost, stage: Stage) -> float:
+def _valley(p: Boost, stage: Stage, solution_at: Callable[[float], Solved]) -> float:
     """At the rated power. Under a sine, the stored energy swings by P/2ω each way, and a little more for the choke."""
     if draws_a_sine(p, stage):
         energy = p.P * math.hypot(1, stage.drop(p.P)) / (2 * math.tau * p.f_line)
         return math.sqrt(p.V_out**2 - 2 * energy / (stage.C / stage.cells))
-    return float(output_of(stage, solution_of(stage, p.P)).min())
+    return float(output_of(stage, solution_at(1.0)).min())
 
 
-def hold_up(p: Boost, stage: Stage, bank: Bank, found: Findings) -> float:
+def hold_up(p: Boost, stage: Stage, bank: Bank, solution_at: Callable[[float], Solved], found: Findings) -> float:
     """With the ESR of cans in the coldest air.
 
     A stage that has none is infeasible. With the paper's parts and no V_trip, only its profile is asked of it.
@@ -57,7 +59,7 @@ def hold_up(p: Boost, stage: Stage, bank: Bank, found: Findings) -> float:
     V_trip = p.V_trip or TRIP_SHARE * pinned(p.V_out_nominal)
     R = bank.can.esr_at(2 * p.f_line, air_of(p).min()) * bank.series / bank.parallel
     try:
-        valley = _valley(p, stage)
+        valley = _valley(p, stage, solution_at)
         if seconds := p.C_scale * discharge_time(bank, R, valley, V_trip, p.P):
             return seconds
         reason = (

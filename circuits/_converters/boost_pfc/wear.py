@@ -9,6 +9,7 @@ from circuits import chain, wearout
 from circuits._model import Findings, Panel
 from circuits._sizing import declarations as shared
 from circuits.capacitors import Bank, Capacitor
+from circuits.chain._kernels.cycles import rainflow
 
 from .parameters import PARTS, Boost, Topology
 
@@ -39,10 +40,9 @@ def _wear(p: Boost, report: chain.Report, bank: Bank) -> tuple[dict[str, float],
     years, sigma = report.seconds.sum() / 3600 / shared.HOURS_PER_YEAR, p.variation / p.sigmas
     damage, lives = {}, {}
     for part in PARTS[:3]:
-        # The profile repeats, so it is counted from its peak to its peak and every cycle closes.
         T = np.atleast_1d(report.temperatures[part])
-        T = np.roll(T, -np.argmax(T))
-        damage[part] = wearout.miner(np.append(T, T[0]), p.cycling_alpha, p.cycling_m) / years
+        hot, cold, _ = rainflow(T, report.seconds, int(T.argmin()))  # the profile repeats, so every cycle closes
+        damage[part] = float(np.sum((T[hot] - T[cold]) ** p.cycling_m)) / p.cycling_alpha / years
         if damage[part] > 1e-30:  # a steady junction does not wear
             daily = {
                 "delta_T": (damage[part] * p.cycling_alpha / 365) ** (1 / p.cycling_m),
