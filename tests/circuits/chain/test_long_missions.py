@@ -13,7 +13,10 @@ import circuits
 from circuits import chain
 from circuits.chain._kernels import network
 from circuits.chain._outcome import single_mass
+from circuits.chain._stress import Magnetizing
 from circuits.chain._timeline import timeline_of
+from circuits.chain._wound import WoundParts
+from circuits.magnetics._wound import TEMPERATURES
 from circuits.mission import Profile
 
 
@@ -69,11 +72,13 @@ def test_a_mass_balances_its_loss_on_every_stretch_of_its_table(seed):
     assert pytest.approx([brentq(lambda T, x=x: x + 3 * loss(T) - T, -100, 300) for x in air], abs=1e-6) == T
 
 
-def test_a_wound_inductor_at_one_load_follows_the_air():
-    model, settings = circuits.model("boost-pfc"), {"choke": "generic", "loading": 0.5}
-    both, hot = (model(profile=Profile(np.ones(2), np.array(air)), **settings) for air in ([10.0, 40], [40.0, 40]))
-    assert (both.status, hot.status) == ("ok", "ok")
-    assert both.responses["T_choke"] == pytest.approx(hot.responses["T_choke"])
+def test_a_ferrite_at_one_load_is_nearest_saturation_in_the_hottest_air():
+    part, watts = WoundParts("L", "ferrite", 1, 1.0, 1e-5, 10.0, 150.0, 10.0, 0.002), np.ones(len(TEMPERATURES))
+    stress = chain.Stress({"L": Magnetizing(5.0, watts, watts, 4.0)}, 100.0)
+    service = chain.Service(profile=Profile(np.ones(2), np.array([10.0, 40.0])))
+    found = chain.assess(chain.Hardware(coils=(part,)), lambda load, speed: stress, service)
+    assert found.responses["T_choke"] == pytest.approx(40 + 2 * 10)
+    assert found.responses["current_stress"] == pytest.approx(5 / (10 * (1 + 0.002 * 40)))
 
 
 def test_solutions_of_earlier_designs_do_not_fill_the_memory():
