@@ -140,7 +140,7 @@ def miner(series: ArrayLike, alpha: float, m: float) -> float:
     return float(np.sum(counts * ranges**m) / alpha)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _normals(seed: int, rows: int, samples: int) -> np.ndarray:
     return np.random.default_rng(seed).standard_normal((rows, samples))
 

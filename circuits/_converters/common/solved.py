@@ -3,9 +3,9 @@
 Its switches are ideal and its capacitors have no ESR. Their losses come from the chain.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from circuits.semiconductors import Device
 
 IDLE_LOAD = 0.01  # an idle converter is solved at this load
 ON_RESISTANCE = 1e-5  # Ω
+MOST_KEPT, MOST_KEPT_BYTES = 16, 16e6  # solutions, and their signals' bytes; in all they hold some three times that
 # A bus holds the link's mean voltage, and takes none of its ripple: it stands behind a damped choke, whose resonance
 # with the link's C is far below the ripple's lowest frequency f.
 _LIBRARY = f"""
@@ -53,7 +54,7 @@ class Solved:
         except ValueError as beyond_limits:
             raise Infeasible(str(beyond_limits)) from None
         # Solutions are remembered, so the sampler's far larger buffer is let go.
-        self.trace = replace(trace, signals={probe: y.copy() for probe, y in trace.signals.items()})
+        self.trace = replace(trace, t=trace.t.copy(), signals={probe: y.copy() for probe, y in trace.signals.items()})
         self._switching: dict[tuple, chain.Switching] = {}
 
     def v(self, name: str) -> np.ndarray:
@@ -115,11 +116,20 @@ def _simulation(text: str) -> Simulation:
     )
 
 
-@lru_cache(maxsize=16)
-def _solved(text: str, values: Sequence[tuple[str, float]]) -> Solved:
-    return Solved(_simulation(text), dict(values))
+_kept: dict[tuple, Solved] = {}  # the oldest first
+
+
+def _bytes(solution: Solved) -> int:
+    return solution.trace.t.nbytes * len(solution.trace.signals)
 
 
 def solved(text: str, **values: Any) -> Solved:
     """The netlist, with these values for its `.param`s. The latest solutions are remembered."""
-    return _solved(text, tuple((name.lower(), float(value)) for name, value in values.items()))
+    numbers = {name.lower(): float(value) for name, value in values.items()}
+    key = text, *numbers.items()
+    _kept[key] = solution = _kept.pop(key, None) or Solved(_simulation(text), numbers)
+    while len(kept := _kept.copy()) > MOST_KEPT or (
+        len(kept) > 1 and sum(map(_bytes, kept.values())) > MOST_KEPT_BYTES
+    ):
+        _kept.pop(next(iter(kept)), None)
+    return solution
