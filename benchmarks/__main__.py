@@ -19,6 +19,7 @@ GROUPS = {
         netlists.against_the_drives_solver,
         netlists.growth,
     ),
+    "parts": (netlists.solar_inverter, netlists.with_all_parts),
     "control": (netlists.behavioural,),
     "events": (netlists.events,),
     "search": (search.bookkeeping, search.drive_hypervolume, search.against_pymoo),

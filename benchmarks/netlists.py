@@ -4,6 +4,8 @@ import os
 import shutil
 import statistics
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,36 +20,54 @@ from validation.netlists import FOLDER
 from .pulsim_drive import pulsim
 from .timing import Missing, Rows, command, interleaved, seconds, show
 
+Spans = dict[str, tuple[float, float]]
 RUNS = 5000
+RUNS_WITH_PARTS, FEWER_RUNS = 1500, {"npc.cir": 500, "pfc.cir": 400}
+ALL_PARTS = '[fixed]\nparts = "all"\n'
 MAINS_EVENTS = "hold-up", "lost-phase", "three-phase-dip", "transformer-inrush"
 REFERENCE = Path(os.environ.get("RIPPLELIFE_REFERENCE", Path(__file__).parents[2] / "shared/reference"), "netlists")
 
 
-def _point(path: Path, names: tuple[str, ...] = ("C", "L"), runs: int = RUNS) -> float:
-    """Of a whole study on one core, with its start, store and report. The factors span ±20 %."""
-    known = studies.read_netlist(path).parameters
-    spans = [(name, 0.8 * known[name].default, 1.2 * known[name].default) for name in names if name in known]
-    factors = "".join(f"{name} = {{ low = {low}, high = {high} }}\n" for name, low, high in spans)
+def _study(path: Path, factors: Spans, runs: int, tables: str = "", *beside: Path) -> tuple[float, float]:
+    """Seconds and peak MB of a whole study on one core, with its start, store and report."""
+    spans = "".join(f"{name} = {{ low = {low}, high = {high} }}\n" for name, (low, high) in factors.items())
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(path, folder)
+        for each in (path, *beside):
+            shutil.copy(each, folder)
         study = Path(folder, "study.toml")
         study.write_text(
-            f'model = "{path.name}"\n[factors]\n{factors}[design]\nkind = "latin-hypercube"\nruns = {runs}'
+            f'model = "{path.name}"\n[factors]\n{spans}[design]\nkind = "latin-hypercube"\nruns = {runs}\n{tables}'
         )
-        wall, _ = command("run", study, "--jobs", 1)
+        cost = command("run", study, "--jobs", 1)
         if (studies.read_table(Path(folder, "study-results/runs.csv"))["status"] != "ok").any():
             raise RuntimeError(f"a run of {path.name} is not ok")
-    return wall / runs
+    return cost
 
 
-def _against_ngspice(paths: list[Path], runs: int = RUNS, each: int = 200, together: int = 1000) -> Rows:
-    """The targets are for `each` netlist, if it has one, and for all `together`."""
+def _around(path: Path, names: tuple[str, ...] = ("C", "L")) -> Spans:
+    """±20 %, for those that the netlist has."""
+    known = studies.read_netlist(path).parameters
+    return {name: (0.8 * known[name].default, 1.2 * known[name].default) for name in names if name in known}
+
+
+def _point(path: Path, names: tuple[str, ...] = ("C", "L"), runs: int = RUNS, tables: str = "") -> float:
+    return _study(path, _around(path, names), runs, tables)[0] / runs
+
+
+def _ngspice(path: Path) -> float:
     if not shutil.which("ngspice"):
         raise Missing("it needs ngspice")
+    return seconds(lambda: run(path.read_text()))
+
+
+def _against_ngspice(
+    paths: list[Path], point: Callable[[Path], float] = _point, each: int = 200, together: int = 1000
+) -> Rows:
+    """The targets are for `each` netlist, if it has one, and for all `together`."""
     ratios = []
     command("simulate", paths[0])
     for path in paths:
-        ours, peer = _point(path, runs=runs), seconds(lambda path=path: run(path.read_text()))
+        peer, ours = _ngspice(path), point(path)
         ratios.append(peer / ours)
         target = (f"{each}×", ratios[-1] >= each) if each else ("", None)
         yield f"`{path.name}`", show(ours), f"ngspice {show(peer)}", f"{ratios[-1]:,.0f}×", *target
@@ -59,14 +79,36 @@ def against_ngspice() -> Rows:
     return _against_ngspice(sorted((REFERENCE if REFERENCE.is_dir() else FOLDER).glob("*.cir")))
 
 
+def solar_inverter() -> Rows:
+    """With a capacitor, IGBTs and a heatsink, and any carrier frequency."""
+    if not (path := REFERENCE / "solar-inverter.cir").exists():
+        raise Missing("it needs the reference's solar-inverter.cir")
+    parts = '[fixed]\n"C1.V_R" = 450\n"S*.device" = "igbt"\nheatsink = 0.8\n'
+    factors = {"C": (0.8e-3, 1.5e-3), "f_PWM": (8e3, 16e3)}
+    peer, _ = _ngspice(path), _study(path, factors, 4, parts)  # which compiles
+    ours = _study(path, factors, RUNS_WITH_PARTS, parts)[0] / RUNS_WITH_PARTS
+    measure = f"`{path.name}`, with parts and any f_PWM"
+    yield measure, show(ours), f"ngspice {show(peer)}", f"{peer / ours:,.0f}×", "1000×", peer >= 1000 * ours
+
+
+def with_all_parts() -> Rows:
+    def point(path: Path) -> float:
+        return _point(path, runs=FEWER_RUNS.get(path.name, RUNS_WITH_PARTS), tables=ALL_PARTS)
+
+    if not (paths := sorted(REFERENCE.glob("*.cir"))):
+        raise Missing("it needs the reference's netlists")
+    _point(REFERENCE / "buck.cir", runs=4, tables=ALL_PARTS)  # which compiles
+    return _against_ngspice(paths, point, each=0)
+
+
 def behavioural() -> Rows:
-    *rows, _ = _against_ngspice(sorted(FOLDER.glob("behavioural-*.cir")), runs=300)
+    *rows, _ = _against_ngspice(sorted(FOLDER.glob("behavioural-*.cir")), partial(_point, runs=300))
     yield from rows
 
 
 def events() -> Rows:
     paths = sorted([*EVENTS.glob("*-waits.cir"), *(EVENTS / f"{name}.cir" for name in MAINS_EVENTS)])
-    return _against_ngspice(paths, runs=1000, each=0, together=200)
+    return _against_ngspice(paths, partial(_point, runs=1000), each=0, together=200)
 
 
 def against_pulsim() -> Rows:
