@@ -42,7 +42,7 @@ class BankKeys(Protocol):
 
 
 def _enough(ratio: Values) -> int:
-    return plain(np.ceil(np.nan_to_num(ratio) - 1e-9).clip(1).astype(int))  # type: ignore[return-value]
+    return plain(np.fmax(np.ceil(ratio - 1e-9), 1).astype(int))  # type: ignore[return-value]
 
 
 def priced(can: Capacitor, prices: str, chosen: float | None = None) -> Capacitor:

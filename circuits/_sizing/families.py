@@ -10,7 +10,7 @@ from circuits._model.arrays import Values
 
 def next_up(needed: Values, sizes: Sequence[float]) -> np.ndarray:
     """The smallest of these rising sizes that is enough, or else the largest."""
-    return np.asarray(np.take(sizes, np.searchsorted(sizes, needed), mode="clip"))
+    return np.asarray((listed := np.asarray(sizes)).take(listed.searchsorted(needed), mode="clip"))
 
 
 def named(words: Callable[..., str], *values: Values) -> str:

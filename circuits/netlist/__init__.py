@@ -221,6 +221,8 @@ class Netlist(Model):
     def _point_on(self, hardware: Sized, conditions: Settings) -> Case:
         hardware = self._resized(hardware, conditions)
         assert isinstance(hardware, Hardware)
+        if not conditions:
+            return Case(hardware, replace(hardware.p, own={}))
         return Case(hardware, self._read(hardware.choices, hardware.p.binding.names, conditions))
 
     def _reporter(self, case: Case) -> Callable[[Findings], Run]:

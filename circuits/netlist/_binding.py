@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import cached_property
 from itertools import chain
 
-from circuits._engine import Changes
+from circuits._engine import Changes, Trace
 from circuits._engine.simulation import Simulation
 from circuits._spice import SWITCHES, Element, Probe
 from circuits._spice.measures import branches_of
@@ -14,6 +14,7 @@ from . import _keys as keys
 from ._formulas import Formulas
 from ._measures import Measures
 from ._power import consumers
+from ._state import SteadyState
 
 _COOLING = {"heatsink", "cost_heatsink", "cooling", "heatsink_tau", "parts"}
 
@@ -52,6 +53,9 @@ class Binding:
     @staticmethod
     def _among(elements: list[Element], kind: str) -> list[Element]:
         return [each for each in elements if each.kind == kind]
+
+    def state_of(self, trace: Trace) -> SteadyState:
+        return SteadyState(trace, self.positions, self.consumers)
 
     @cached_property
     def changes(self) -> Changes:

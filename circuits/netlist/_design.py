@@ -23,6 +23,8 @@ from ._parts.capacitors import OnCapacitor, bank_at
 from ._parts.ceramics import MOST_ROUNDS, doubts_of, is_settled, kept_in
 from ._parts.coils import OnInductor
 from ._point import Point, Solution
+from ._recent import steady_state
+from ._state import SteadyState
 from ._transient import Transient
 from ._working import Powers, Working, working_state
 
@@ -50,8 +52,8 @@ def flow_of(p: Point, watts: Mapping[str, float]) -> Flow:
     return Flow(roles, named or power.guessed_loads(circuit, watts, roles), not named)
 
 
-def _powers(p: Point, trace: Trace) -> Powers:
-    watts = power.watts_of(trace, p.binding.consumers)
+def _powers(p: Point, state: SteadyState) -> Powers:
+    watts = state.watts
     return Powers(power.supplied(watts), sum(watts[key] for key in flow_of(p, watts).loads))
 
 
@@ -166,7 +168,9 @@ class Design:
                 real[store.key] = scale * levels.get(store.key, self.level(store.key))
         return seen, levels | real, formulas.follow(seen.given, levels | real) if real else seen
 
-    def _solution(self, p: Point, seen: Followed, levels: Mapping[str, float], actual: Followed) -> Solution:
+    def _solution(
+        self, p: Point, seen: Followed, levels: Mapping[str, float], actual: Followed, is_trial: bool = False
+    ) -> Solution:
         binding, values = p.binding, seen.values
         notes = [text for each in (self.nominal, seen, actual) for text in (*each.faults, *each.doubts)]
         changes = binding.changes.at(values) if binding.on_chain or binding.measures.has_windows else ()
@@ -178,33 +182,39 @@ class Design:
         if binding.is_only_in_time:
             alone = transient(None).with_default_measures()
             assert alone.event
-            return Solution(values, levels, actual.values, alone.final or alone.event.trace, {}, notes, {}, alone)
+            state = binding.state_of(alone.final or alone.event.trace)
+            return Solution(values, levels, actual.values, state, {}, notes, {}, alone)
         if changes and binding.on_chain:
-            working = working_state(binding, values, levels, changes, partial(_powers, p))
+            working = working_state(binding, values, levels, changes, partial(_powers, p), is_trial)
         else:
-            working = Working(values, trace := binding.simulation.trace(values, levels), trace)
-        notes += [*working.notes, *doubts_of(working.trace, self.ceramics)]
+            working = Working(values, state := steady_state(binding, values, levels), state.trace)
+        notes += [*working.notes, *doubts_of(working.steady.trace, self.ceramics)]
         measured, doubts, _ = measures.taken(actual.values, working.final, None)
         in_time = transient(working.final) if (changes and binding.on_chain) or measures.timed else None
         notes += () if in_time else doubts
-        others = {x.when: Solution(x.values, levels, actual.values, x.trace, {}, (), {}) for x in working.others}
-        return Solution(working.values, levels, actual.values, working.trace, measured, notes, {}, in_time, others)
+        others = {x.when: Solution(x.values, levels, actual.values, x.steady, {}, (), {}) for x in working.others}
+        return Solution(working.values, levels, actual.values, working.steady, measured, notes, {}, in_time, others)
 
     def _regulated(self, p: Point, start: Mapping[str, float] | None) -> Solution:
+        def solved_at(x: Mapping[str, float], is_trial: bool) -> Solution:
+            return self._solution(p, *self._circuit(p, {**p.own, **{key.lower(): x[key] for key in x}}), is_trial)
+
         def attempt(x: Mapping[str, float]) -> tuple[Mapping[str, float], Solution]:
             try:
-                solution = self._solution(p, *self._circuit(p, {**p.own, **{key.lower(): x[key] for key in x}}))
+                solution = solved_at(x, is_trial=not holds_power)
                 measured = solution.every_measure if held - solution.measured.keys() else solution.measured
             except ValueError as error:  # such as a pulse that is longer than its period
                 raise ArithmeticError(str(error).rstrip(".")) from None
             if lacking := sorted(held - measured.keys()):
                 raise ArithmeticError(f"{lacking[0]} has no value")
-            return {"p_out": _powers(p, solution.trace).p_out if holds_power else math.nan, **measured}, solution
+            return {"p_out": _powers(p, solution.state).p_out if holds_power else math.nan, **measured}, solution
 
         held = {loop.hold for loop in self.loops} & {each.name for each in p.binding.circuit.measures}
         holds_power = p.binding.on_chain and any(loop.hold == "p_out" for loop in self.loops)
         as_set = {loop.parameter: self.value(loop.parameter.lower()) for loop in self.loops}
         regulated, solution = regulate(self.loops, attempt, start or as_set, bool(start))
+        if solution.transient and p.binding.on_chain and not holds_power:  # now with the states before its event
+            solution = replace(solved_at(regulated, is_trial=False), transient=solution.transient)
         return replace(solution, regulated=regulated)
 
     def value(self, key: str) -> float:
@@ -240,4 +250,4 @@ class Design:
             if stated_resistance(p, store, solution.values) is not None:
                 own = {store.key + RSER, *(each.key for each in self.parts[store] or ())}
                 levels |= {key: levels[key] * float(esr) for key in own & levels.keys()}
-        return p.binding.aged_simulation.trace(solution.values, levels, like=solution.trace)
+        return steady_state(p.binding, solution.values, levels, solution.trace, p.binding.aged_simulation).trace

@@ -29,9 +29,10 @@ from . import _power as power
 from ._design import stated_resistance
 from ._parts.capacitors import OnCapacitor, capacitors_at, reverses
 from ._parts.coils import OnInductor, OnTransformer, WoundAt, bought_at, wound_at
-from ._parts.semiconductors import BOARD, OnSemiconductor, packaged, semiconductor_at, stresses_of
+from ._parts.semiconductors import BOARD, OnSemiconductor, semiconductors_at, stresses_of
 from ._point import Point, Solution
 from ._sizing import Built
+from ._state import SteadyState
 from ._surges import Surge, surges_of
 
 NO_AGED_STATE = "With aged capacitors the circuit finds no steady state, so service_life may be too long."
@@ -76,9 +77,7 @@ class Operation:
         self.wound = {each: self._wound_at(each) for each in wound}
         positions = [each for each in p.binding.positions if each.main in built.pins]
         keys = [self._keys(OnSemiconductor, x.main, x.is_switch) for x in positions]
-        alone = [semiconductor_at(x, own, p.whole.prices) for x, own in zip(positions, keys, strict=True)]
-        by_name = {part.name: part for part in packaged(alone)}
-        self.devices = {each.main: by_name[part.name] for each, part in zip(positions, alone, strict=True)}
+        self.devices = semiconductors_at(tuple(positions), tuple(keys), p.whole.prices)
 
     def _keys(self, record: type[Keys], element: Element, inherits: bool = True) -> Keys:
         return replace(self.p.keys(record, element, inherits), **self.built.pins[element])  # type: ignore[arg-type]
@@ -99,6 +98,12 @@ class Operation:
         except (Infeasible, ArithmeticError):
             self.found.warn(True, NO_AGED_STATE)
             return None
+
+    def _on_devices(self, state: SteadyState) -> Mapping[str, chain.Switching | chain.Conduction]:
+        devices = tuple(self.devices.items())
+        if state.on_devices[0] != devices:
+            state.on_devices = devices, stresses_of(state.ports, self.devices)
+        return state.on_devices[1]
 
     def _circuit_loss(self, trace: Trace, watts: Mapping[str, float], loads: set[str], ports: list[Port]) -> float:
         """A part's own loss takes the place of that of the resistors and the switch that the netlist draws for it."""
@@ -211,7 +216,7 @@ class Operation:
             own = {**p.own, **dict(zip(self.service.profile.columns, settings, strict=True))}
             solution = self.design.solve(replace(p, own=own), solution.regulated)
         trace, aged = solution.trace, self._aged(solution)
-        ports, watts = [Port(trace, each) for each in p.binding.positions], power.watts_of(trace, p.binding.consumers)
+        ports, watts = solution.state.ports, solution.state.watts
         on: dict[str, chain.Ripple | chain.Switching | chain.Conduction | chain.Winding | Magnetizing] = {}
         for each, bank in self.banks.items():
             if KINDS[bank.bank.can.kind].is_polarised and reverses(trace, each):
@@ -219,11 +224,11 @@ class Operation:
             on[bank.name] = ripple_of(trace, each, aged)
         for each, coils in self.coils.items():
             on[coils.name] = flux_of(trace, each).winding(coils.powder, self.chokes[each].choke_parallel)
-        on |= stresses_of(ports, self.devices)
+        on |= self._on_devices(solution.state)
         loads = self._loads(watts)
         p_out = sum(max(watts[key], 0.0) for key in loads)
         for place, wound in self.wound.items():
-            on[wound.part.name] = wound.stress(trace, self.design.core_of(place, solution), p_out, self.found)
+            on[wound.part.name] = wound.stress(solution.state, self.design.core_of(place, solution), p_out, self.found)
         self._doubt(solution, watts, p_out)
         self._doubt_drives(ports, p_out)
         return chain.Stress(on, p_out, self._circuit_loss(trace, watts, loads, ports), event=self.event)

@@ -1,14 +1,15 @@
 """What is set for one run of a netlist, and its solution."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from circuits._engine import Event, Trace
 from circuits._spice import Element
 
 from ._binding import Binding
 from ._keys import Whole, keys_of
+from ._state import SteadyState
 from ._transient import Transient
 
 R = TypeVar("R")
@@ -22,28 +23,37 @@ class Point:
     own: Mapping[str, float]
     given: Mapping[str, object]
     whole: Whole
+    _records: dict[Hashable, Any] = field(default_factory=dict)  # of keys, which only `given` decides
 
     def keys(self, record: type[R], element: Element, inherits: bool = True) -> R:
-        return keys_of(record, self.binding.bound.get(element.key, {}), self.given, inherits)
+        bound = self.binding.bound.get(element.key, {})
+        if (key := (record, inherits, *bound.values())) not in self._records:
+            self._records[key] = keys_of(record, bound, self.given, inherits)
+        found: R = self._records[key]
+        return found
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The circuit was solved with `values` for its `.param`s and `levels` for elements. Its measures see `actual`.
 
-    `trace` is the steady state that it works in, and `measured` holds the measures of the steady state. Where nothing
-    needs a steady state, the trace is that of its transient.
+    `state` is the steady state that it works in, and `measured` holds the measures of the steady state. Where nothing
+    needs a steady state, its trace is that of its transient.
     """
 
     values: Mapping[str, float]
     levels: Mapping[str, float]
     actual: Mapping[str, float]
-    trace: Trace
+    state: SteadyState
     measured: Mapping[str, float]
     notes: Sequence[str]
     regulated: Mapping[str, float]
     transient: Transient | None = None
     others: Mapping[str, "Solution"] = field(default_factory=dict)  # the other steady states that last, by when
+
+    @property
+    def trace(self) -> Trace:
+        return self.state.trace
 
     @property
     def event(self) -> Event | None:

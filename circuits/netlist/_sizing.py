@@ -109,7 +109,7 @@ def _coil(design: Design, part: Element | Transformer, solved: Solved) -> Pins:
     duties = []
     for p, each in solved:
         core, T_air = design.core_of(part, each), p.whole.T_amb + p.whole.T_offset
-        duties.append(Duty(each.trace, core, T_air, peak_linkage(each.event.trace, core) if each.event else 0.0))
+        duties.append(Duty(each.state, core, T_air, peak_linkage(each.event.trace, core) if each.event else 0.0))
     if isinstance(part, Transformer):
         return coil_pins(part.main, design.p.keys(OnTransformer, part.main), design.core_of(part), duties)
     return coil_pins(part, design.p.keys(OnInductor, part), design.core_of(part), duties)
@@ -121,11 +121,11 @@ def _contacts(p: Point, surges: Collection[Surge]) -> list[Element]:
     return [each for each in every if all(each in surge.contacts for surge in surges)]
 
 
-def _conductors(p: Point, traces: Sequence[Trace], surges: Collection[Surge], floor: float) -> dict[int, list[Port]]:
+def _conductors(p: Point, solved: Solved, surges: Collection[Surge], floor: float) -> dict[int, list[Port]]:
     """The switches and diodes that carry power, at work or in an event, by their place among the positions."""
     found, contacts, clamps = {}, _contacts(p, surges), {each for surge in surges for each in surge.clamps}
     for place, position in enumerate(p.binding.positions):
-        ports, in_events = [Port(trace, position) for trace in traces], (surge.ports[place] for surge in surges)
+        ports, in_events = [each.state.ports[place] for _, each in solved], (surge.ports[place] for surge in surges)
         works = any(port.v_peak * port.i_rms > floor for port in ports)
         is_struck = any(x.v_peak * x.i_peak > BRIEF_FLOOR * floor for x in in_events)
         only_clamps = position.main in clamps and max(port.i_rms for port in ports) < LEAKAGE
@@ -227,21 +227,21 @@ def build(p: Point, corners: Sequence[Point], loops: Sequence[Loop]) -> Built:
     first = design.solve(at_nominal, keep=True)
     if not binding.on_chain:
         return Built(design, [(p, first)], Flow({}, set(), False), {}, ())
-    watts, ports = power.watts_of(first.trace, binding.consumers), [Port(first.trace, x) for x in binding.positions]
+    watts, ports = first.state.watts, first.state.ports
     flow, floor = flow_of(p, watts), power.signal_floor(ports, watts)
     wired = power.power_circuit(binding.circuit, ports, watts)
     carriers = _carriers(design, first.trace, wired, floor)
     parts = {x: own_resistors(binding.circuit, x, design.nominal.values, flow.loads) for x in _stores(design, carriers)}
     design = replace(Design.of(p, loops, parts), solutions=design.solutions)
     design, solved, surges, banks = with_banks(design, first, lambda each, like: _solved(each, corners, like))
-    traces, transformers = [each.trace for _, each in solved], list(_transformers(design, wired))
+    transformers = list(_transformers(design, wired))
     pins = {each: banks[each] if each.kind == "c" else _coil(design, each, solved) for each in parts}
     pins |= {each.main: _coil(design, each, solved) for each in transformers}
     values = design.nominal.values
     windings = {
         x: own_resistors(binding.circuit, x, values, flow.loads) for each in transformers for x in each.windings
     }
-    conductors = _conductors(p, traces, surges.values(), floor) if binding.is_cooled or surges else {}
+    conductors = _conductors(p, solved, surges.values(), floor) if binding.is_cooled or surges else {}
     pins |= _devices(p, conductors, surges.values()) if binding.is_cooled else {}
     built = Built(design, solved, flow, pins, (), transformers, windings, surges=surges)
     at_work = [place for place, port in enumerate(ports) if port.v_peak * port.i_rms > floor]

@@ -11,6 +11,8 @@ from circuits._model.quantity import format_quantity
 from circuits._spice import at
 
 from ._binding import Binding
+from ._recent import steady_state
+from ._state import SteadyState
 
 BRIEF = 0.01  # of the time that the changes take: a shorter wait is no state at all
 LASTING = 2.0  # s, from which on a wait between two changes heats the parts as if it were for good; an assumption
@@ -33,7 +35,7 @@ class State(NamedTuple):
 
     when: str
     values: Mapping[str, float]
-    trace: Trace
+    steady: SteadyState
     powers: Powers
     lasts: bool = True
 
@@ -47,7 +49,7 @@ class Working(NamedTuple):
     """`final` is the state after all changes, or None where there is none. The parts must also bear the `others`."""
 
     values: Mapping[str, float]
-    trace: Trace
+    steady: SteadyState
     final: Trace | None
     notes: Sequence[str] = ()
     others: Sequence[State] = ()
@@ -59,20 +61,20 @@ def _earlier(
     levels: Mapping[str, float],
     changes: Sequence[tuple[float, float]],
     final: Trace | None,
-) -> Iterator[tuple[str, Mapping[str, float], Trace, bool]]:
+) -> Iterator[tuple[str, Mapping[str, float], SteadyState, bool]]:
     """Late in each wait, the first wait first and then the longest."""
     waits = zip([0.0, *(end for _, end in changes)], (start for start, _ in changes), strict=False)
     long = [(a, b) for a, b in waits if b - a > min(BRIEF * changes[-1 if a else 0][1], LASTING)]
     for start, end in sorted(long, key=lambda wait: (wait[0] > 0, wait[0] - wait[1]))[: 1 + MOST_TRIED]:
         then = {**values, MOMENT: end - 1e-3 * (end - start)}
         try:
-            trace = binding.simulation.trace(then, levels, like=final)
+            steady = steady_state(binding, then, levels, like=final)
         except Disturbed:
             raise
         except (ArithmeticError, Infeasible):
             continue
         when = f"from {format_quantity(float(f'{start:.2g}'), 's')} on" if start else BEFORE
-        yield when, then, trace, not start or end - start >= LASTING
+        yield when, then, steady, not start or end - start >= LASTING
 
 
 def _lived_in(states: Sequence[State]) -> State:
@@ -104,7 +106,7 @@ def _asks_more(binding: Binding, other: State, working: State) -> bool:
 
     return any(
         (np.array(there) > HEAVIER * np.array(here) + DEAD * max(here, default=0.0)).any()
-        for there, here in zip(sizes(other.trace), sizes(working.trace), strict=True)
+        for there, here in zip(sizes(other.steady.trace), sizes(working.steady.trace), strict=True)
     )
 
 
@@ -128,23 +130,30 @@ def working_state(
     values: Mapping[str, float],
     levels: Mapping[str, float],
     changes: Sequence[tuple[float, float]],
-    powers_of: Callable[[Trace], Powers],
+    powers_of: Callable[[SteadyState], Powers],
+    is_trial: bool = False,
 ) -> Working:
-    """Where only the transient is measured, the state after it need not exist."""
+    """Where only the transient is measured, the state after it need not exist.
+
+    A trial is only for its measures, which see no earlier state.
+    """
     try:
-        final = binding.simulation.trace(values, levels)
+        last = steady_state(binding, values, levels)
     except ArithmeticError as error:
         if isinstance(error, Disturbed) or binding.measures.asks_for_steady_state or not binding.measures.timed:
             raise
-        final, failure = None, str(error)
+        last, failure = None, str(error)
+    final = last.trace if last else None
+    if last and is_trial:
+        return Working(values, last, final)
     assert binding.circuit.transient
     is_over = changes[-1][1] < at(binding.circuit.transient.stop, values)
-    found = [(AFTER, values, final, is_over)] if final else []
+    found = [(AFTER, values, last, is_over)] if last else []
     found += _earlier(binding, values, levels, changes, final)
-    states = [State(when, then, trace, powers_of(trace), lasts) for when, then, trace, lasts in found]
+    states = [State(when, then, steady, powers_of(steady), lasts) for when, then, steady, lasts in found]
     if not states:
         raise ArithmeticError(failure)
     best = _lived_in(states)
     lasting = (each for each in states if each is not best and each.lasts and not each.is_a_fault_beside(best))
     others = [each for each in lasting if _asks_more(binding, each, best)]
-    return Working(best.values, best.trace, final, list(_notes(best, states, others)), others)
+    return Working(best.values, best.steady, final, list(_notes(best, states, others)), others)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -161,16 +162,16 @@ def _fit(keys: OnCapacitor, family: str, C: float, duty: _Duty) -> _Fit:
         min(int(C / SMALLEST_ELECTROLYTIC), MOST_POLYMERS) * (family == "polymer"),
     )
 
-    def rise() -> float:
-        heats = map(bank.heat, duty.spectra)
-        return max(heat.R_th * float(np.interp(bank.can.T_rated, heat.temperatures, heat.watts)) for heat in heats)
-
     tried = max(most, MOST_CANS["film"]) if is_named else most
-    while keys.n_parallel is None and not is_link and rise() > hottest and bank.parallel < tried:
+    while True:
+        heats = [bank.heat(spectrum) for spectrum in duty.spectra]
+        rise = max(heat.R_th * float(np.interp(bank.can.T_rated, heat.temperatures, heat.watts)) for heat in heats)
+        if keys.n_parallel or is_link or not rise > hottest or bank.parallel >= tried:
+            break
         bank = bank_at(replace(keys, n_parallel=bank.parallel + 1), C)
-    heat = bank.heat(duty.spectra[0])
+    heat = heats[0]
     esr = bank.count * float(np.interp(50, heat.temperatures, heat.watts)) / max(duty.spectra[0].sum(), 1e-300)
-    is_usual = rise() <= hottest and (is_wet or bank.parallel <= most)
+    is_usual = rise <= hottest and (is_wet or bank.parallel <= most)
     strings = keys.n_parallel or (bank.parallel if bank.parallel <= MOST_STRINGS else 1)
     return _Fit(replace(keys, n_parallel=strings), is_usual, esr)
 
@@ -202,6 +203,11 @@ def capacitor_pins(
 
 def bank_at(keys: OnCapacitor, C: float | None, prices: str = "market") -> Bank:
     """Of keys that name a family or a part. A part needs no C."""
+    return _bank(keys if keys.n_parallel else replace(keys, n_parallel=1), C, prices)
+
+
+@lru_cache(maxsize=256)
+def _bank(keys: OnCapacitor, C: float | None, prices: str) -> Bank:
     assert keys.capacitor is not None
     return bank_of(keys, keys.capacitor, C if isinstance(keys.capacitor, str) else None, keys.V_R or 0.0, prices)
 

@@ -15,7 +15,7 @@ from circuits._model.quantity import format_quantity
 from circuits._sizing import declarations as shared
 from circuits._sizing.wound import magnetizing, one_part, parts_of
 from circuits._spice import Element
-from circuits._stress.coils import Core, Flux, excitation_on, flux_of, peak_linkage
+from circuits._stress.coils import Core, Flux, flux_of, peak_linkage
 from circuits.chain._event import Overcurrent
 from circuits.chain._stress import Magnetizing
 from circuits.chain._wound import WoundParts
@@ -26,6 +26,7 @@ from circuits.magnetics._specification import EXAMPLE, faults_of, parsed, specif
 from circuits.magnetics._stock import cores
 from circuits.magnetics._wound import KINDS, Wound, wind
 
+from .._state import SteadyState
 from .pins import Pins, left_open
 
 # Assumptions. The least H that is a choke, and no stray, and the least coupling of windings that share a core.
@@ -86,7 +87,7 @@ class OnTransformer:
 class Duty(NamedTuple):
     """One operating point that a part is sized for."""
 
-    trace: Trace
+    state: SteadyState
     core: Core
     T_air: float
     surge: float = 0.0  # V·s: the first winding's peak flux linkage in the event
@@ -103,7 +104,7 @@ def _saturates(wound: Wound, linkage: float, T_hot: float) -> bool:
 
 def _cheapest(element: Element, keys: OnInductor | OnTransformer, core: Core, duties: Sequence[Duty]) -> Pins:
     """A choke's currents may be given, in place of those that it carries."""
-    points, fluxes = zip(*(excitation_on(each.trace, each.core, core.sections) for each in duties), strict=True)
+    points, fluxes = zip(*(each.state.excitation(each.core, core.sections) for each in duties), strict=True)
     x, pins = joined(points), Pins()
     if isinstance(keys, OnInductor):
         I_rms = max(1e-3, *(each.i_rms for each in fluxes))
@@ -137,7 +138,7 @@ def _cheapest(element: Element, keys: OnInductor | OnTransformer, core: Core, du
 def coil_pins(element: Element, keys: OnInductor | OnTransformer, core: Core, duties: Sequence[Duty]) -> Pins:
     """A catalogue's choke is taken to be of steel or of powder, by the frequency of its current."""
     if isinstance(keys, OnInductor) and isinstance(keys.choke, Choke):
-        is_slow = all(flux_of(each.trace, element).is_slow for each in duties)
+        is_slow = all(flux_of(each.state.trace, element).is_slow for each in duties)
         return left_open(keys, {"core": "steel" if is_slow else "powder"})
     if np.abs(core.couplings).min() < LEAST_COUPLING:
         raise Infeasible(
@@ -161,8 +162,8 @@ class WoundAt(NamedTuple):
     part: WoundParts
     drawn: Sequence[float]  # each winding's Ω in the netlist
 
-    def stress(self, trace: Trace, core: Core, p_out: float, found: Findings) -> Magnetizing:
-        x, flux = excitation_on(trace, core, self.wound.sections)
+    def stress(self, state: SteadyState, core: Core, p_out: float, found: Findings) -> Magnetizing:
+        (x, flux), trace = state.excitation(core, self.wound.sections), state.trace
         every = magnetizing(self.wound, x)
         stress = Magnetizing(
             float(np.ravel(every.i_peak)[0]), every.core[0], every.copper[0], float(np.ravel(every.density)[0])

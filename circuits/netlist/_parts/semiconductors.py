@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from circuits import chain
@@ -162,6 +162,16 @@ def packaged(parts: Sequence[Semiconductor]) -> tuple[Semiconductor, ...]:
             cases = len(group) * [case if first.device else module or case]
         done += [replace(part, case=case, role=role) for part, case in zip(group, cases, strict=True)]
     return tuple(done)
+
+
+@lru_cache(maxsize=64)
+def semiconductors_at(
+    positions: tuple[Position, ...], keys: tuple[OnSemiconductor, ...], prices: str
+) -> Mapping[Element, Semiconductor]:
+    """In their packages. Most of a study's points have the same."""
+    alone = [semiconductor_at(position, own, prices) for position, own in zip(positions, keys, strict=True)]
+    by_name = {part.name: part for part in packaged(alone)}
+    return {position.main: by_name[part.name] for position, part in zip(positions, alone, strict=True)}
 
 
 def stresses_of(
