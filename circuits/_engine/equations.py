@@ -16,6 +16,7 @@ from .network import Network
 from .waves import Wave
 
 POOL_BYTES, MOST_TOPOLOGIES = 48 << 20, 2048
+USUAL_ORDERS = 1 << 15  # in a timetable; the last one is kept, unless it has more
 MOST_POOLS = 3  # for a steady state, an operating point and a transient
 # A nearly ideal diode beside a closed switch shares its current for no gain in accuracy, and doubles the topologies.
 SLACK, MOST_SLACK = 3e-4, 0.05  # of the lowest source's voltage, and V
@@ -87,6 +88,10 @@ def _pool_of(shape: tuple[int, int]) -> Pool:
     if len(pools) > MOST_POOLS:
         del pools[next(iter(pools))]
     return pool
+
+
+def _in_order(count: int, orders: np.ndarray) -> np.ndarray:
+    return orders.take(orders[:count, TIME].argsort(kind="stable"), axis=0)
 
 
 class Equations:
@@ -176,12 +181,16 @@ class Equations:
         levels = np.empty((len(timed), 3))
         levels[:, 0], levels[:, 1], levels[:, 2] = timed[:, 1, LOW], timed[:, 0, HIGH], modes[watched:]
         given = *span, np.array([each.omega for each in self.sines]), *table, controls, levels, watched, is_period
-        count, orders = timetable(*given, 4096)
-        if count > most:
-            return None
-        if count > len(orders):
-            count, orders = timetable(*given, count)
-        return orders[orders[:count, TIME].argsort(kind="stable")]
+        key = most, *((each.shape, each.tobytes()) if isinstance(each, np.ndarray) else each for each in given)
+        if getattr(_held, "timed", None) != key:  # ageing, and most corners, leave it as it is
+            count, orders = timetable(*given, USUAL_ORDERS)
+            if count > most:
+                return None
+            if count > USUAL_ORDERS:
+                return _in_order(*timetable(*given, count))
+            _held.timed, _held.orders = key, _in_order(count, orders)
+        last: np.ndarray = _held.orders
+        return last
 
     def make_log(self, room: int) -> None:
         self._log = np.empty(room + 1), np.empty((room, self.size)), np.empty((room, len(self.plant.pieces)), np.uint8)

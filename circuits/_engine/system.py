@@ -39,6 +39,7 @@ class System(Equations):
         self.timetable = self._timetable()
         self.make_log(2 * len(self.timetable) + 200)
         self._effort = max(1, (self.size // 20) ** 3) if network.blocks else 1  # ngspice can take such a circuit over
+        self._derivative: np.ndarray | None = None  # where it is the same from every start
         self._fixed: tuple[np.ndarray, np.ndarray] | None = None
 
     def _timetable(self) -> np.ndarray:
@@ -79,15 +80,20 @@ class System(Equations):
     def set_period(self, period: float, looks: int) -> None:
         """For a circuit whose sources set none."""
         self.period, self.plant = period, self.plant._replace(step=period / looks)
+        self._derivative = None
 
     def sweep(self, start: np.ndarray, modes: np.ndarray, section: int = -1) -> Swept:
         while True:
             z = self.origin.copy()
             z[: self.states] = start
-            swept = self.run(z, modes, self.timetable, self.period, section)
+            swept = self.run(z, modes, self.timetable, self.period, section, self._derivative is None)
             if swept.ending != records.FULL or len(swept.log.z) >= MOST_EVENTS:
                 break
             self.make_log(min(8 * len(swept.log.z), MOST_EVENTS))
+        if self._derivative is not None:
+            swept = swept._replace(derivative=self._derivative)
+        elif swept.ending == records.DONE and not (self.network.watched or self.network.smooth):
+            self._derivative = swept.derivative
         if self._effort > 1:
             swept = swept._replace(work=swept.work * self._effort)
         if self._fixed:

@@ -54,7 +54,7 @@ def flow_of(p: Point, watts: Mapping[str, float]) -> Flow:
 
 def _powers(p: Point, state: SteadyState) -> Powers:
     watts = state.watts
-    return Powers(power.supplied(watts), sum(watts[key] for key in flow_of(p, watts).loads))
+    return Powers(power.supplied(watts), math.fsum(watts[key] for key in flow_of(p, watts).loads))
 
 
 def _sold_as(p: Point, store: Element) -> float | None:
@@ -197,7 +197,8 @@ class Design:
 
     def _regulated(self, p: Point, start: Mapping[str, float] | None) -> Solution:
         def solved_at(x: Mapping[str, float], is_trial: bool) -> Solution:
-            return self._solution(p, *self._circuit(p, {**p.own, **{key.lower(): x[key] for key in x}}), is_trial)
+            own = {**p.own, **{key.lower(): x[key] for key in x}}
+            return self._solution(p, *self._circuit(p, own), is_trial)
 
         def attempt(x: Mapping[str, float]) -> tuple[Mapping[str, float], Solution]:
             try:

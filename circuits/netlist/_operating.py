@@ -118,7 +118,7 @@ class Operation:
     def _loads(self, watts: Mapping[str, float]) -> set[str]:
         """Where the load gives power, as a battery can, the output is what takes that."""
         flow, circuit = self.built.flow, self.p.binding.circuit
-        if sum(watts[key] for key in flow.loads) >= 0:
+        if math.fsum(watts[key] for key in flow.loads) >= 0:
             return flow.loads
         inside = {key: role for key, role in flow.roles.items() if circuit.elements[key].kind == "r"}
         loads = power.guessed_loads(circuit, watts, inside)
@@ -226,7 +226,7 @@ class Operation:
             on[coils.name] = flux_of(trace, each).winding(coils.powder, self.chokes[each].choke_parallel)
         on |= self._on_devices(solution.state)
         loads = self._loads(watts)
-        p_out = sum(max(watts[key], 0.0) for key in loads)
+        p_out = math.fsum(max(watts[key], 0.0) for key in loads)
         for place, wound in self.wound.items():
             on[wound.part.name] = wound.stress(solution.state, self.design.core_of(place, solution), p_out, self.found)
         self._doubt(solution, watts, p_out)

@@ -1,5 +1,6 @@
 """Where a netlist's power goes: through which elements, and then into its load or into heat."""
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 
@@ -55,7 +56,7 @@ def converting(circuit: Circuit, watts: Mapping[str, float]) -> set[str]:
     sources = [each for each in circuit.of_kind(CONTROLLED) if abs(watts.get(each.key, 0.0)) > floor]
     ties = [(a, b) for a in sources for b in sources if watts[a.key] * watts[b.key] < 0 and senses(circuit, a, b)]
     tied, sensing = {each.key for pair in ties for each in pair}, {first.key for first, _ in ties}
-    spare = sum(watts[key] for key in tied)
+    spare = math.fsum(watts[key] for key in tied)
     for key in sorted(tied - sensing, key=watts.__getitem__, reverse=True):  # such as a load that a control loop senses
         if 0 < watts[key] * (1 - NOTABLE) <= spare:
             tied, spare = tied - {key}, spare - watts[key]

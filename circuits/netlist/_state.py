@@ -13,8 +13,6 @@ from circuits.magnetics._wound import Sections
 
 from ._power import watts_of
 
-WITH_READINGS = 3  # a state's bytes over those of its signals; an estimate
-
 
 class SteadyState:
     """A trace, and the readings that sizing and each run on its hardware share."""
@@ -23,11 +21,6 @@ class SteadyState:
         self.trace, self._positions, self._consumers = trace, positions, consumers
         self.on_devices: tuple[Hashable, dict] = None, {}  # the semiconductors that were last in it, and their stress
         self._excitations: dict[Hashable, tuple[Excitation, Flux]] = {}
-
-    @property
-    def size(self) -> int:
-        """In bytes."""
-        return WITH_READINGS * self.trace.t.nbytes * (len(self.trace.signals) + 2)
 
     @cached_property
     def ports(self) -> list[Port]:
