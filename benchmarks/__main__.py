@@ -20,6 +20,7 @@ GROUPS = {
         netlists.growth,
     ),
     "parts": (netlists.solar_inverter, netlists.with_all_parts),
+    "tenfold": (netlists.ten_times_the_size,),
     "control": (netlists.behavioural,),
     "events": (netlists.events,),
     "search": (search.bookkeeping, search.drive_hypervolume, search.against_pymoo),

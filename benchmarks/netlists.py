@@ -4,7 +4,7 @@ import os
 import shutil
 import statistics
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -17,20 +17,36 @@ from validation.drives import run
 from validation.events import FOLDER as EVENTS
 from validation.netlists import FOLDER
 
+from .catalogue import distributors_list
 from .pulsim_drive import pulsim
 from .timing import Missing, Rows, command, interleaved, seconds, show
 
-Spans = dict[str, tuple[float, float]]
+Factors = Mapping[str, tuple[float, float] | str]  # a span, or "all" of a catalogue
 RUNS = 5000
 RUNS_WITH_PARTS, FEWER_RUNS = 1500, {"npc.cir": 500, "pfc.cir": 400}
 ALL_PARTS = '[fixed]\nparts = "all"\n'
+BUCK = """buck
+.param L=47u
+Vin in 0 48
+Vg g 0 PULSE(0 10 0 1n 1n 2.5u 10u)
+S1 in x g 0 sw
+D1 0 x diode
+L1 x out {L}
+C1 out 0 470u
+Rload out 0 4
+.model sw SW(Ron=10m Roff=1Meg Vt=5)
+.model diode D(Vfwd=0.5 Ron=10m)
+"""
 MAINS_EVENTS = "hold-up", "lost-phase", "three-phase-dip", "transformer-inrush"
 REFERENCE = Path(os.environ.get("RIPPLELIFE_REFERENCE", Path(__file__).parents[2] / "shared/reference"), "netlists")
 
 
-def _study(path: Path, factors: Spans, runs: int, tables: str = "", *beside: Path) -> tuple[float, float]:
+def _study(path: Path, factors: Factors, runs: int, tables: str = "", *beside: Path) -> tuple[float, float]:
     """Seconds and peak MB of a whole study on one core, with its start, store and report."""
-    spans = "".join(f"{name} = {{ low = {low}, high = {high} }}\n" for name, (low, high) in factors.items())
+    levels = {
+        name: f'"{x}"' if isinstance(x, str) else f"{{ low = {x[0]}, high = {x[1]} }}" for name, x in factors.items()
+    }
+    spans = "".join(f'"{name}" = {text}\n' for name, text in levels.items())
     with tempfile.TemporaryDirectory() as folder:
         for each in (path, *beside):
             shutil.copy(each, folder)
@@ -44,7 +60,7 @@ def _study(path: Path, factors: Spans, runs: int, tables: str = "", *beside: Pat
     return cost
 
 
-def _around(path: Path, names: tuple[str, ...] = ("C", "L")) -> Spans:
+def _around(path: Path, names: tuple[str, ...] = ("C", "L")) -> Factors:
     """±20 %, for those that the netlist has."""
     known = studies.read_netlist(path).parameters
     return {name: (0.8 * known[name].default, 1.2 * known[name].default) for name in names if name in known}
@@ -99,6 +115,41 @@ def with_all_parts() -> Rows:
         raise Missing("it needs the reference's netlists")
     _point(REFERENCE / "buck.cir", runs=4, tables=ALL_PARTS)  # which compiles
     return _against_ngspice(paths, point, each=0)
+
+
+def _tenfold(measure: str, study: Callable[[int], tuple[float, float]]) -> Rows:
+    (before, small), (after, large) = study(1), study(10)
+    ours, peer = f"{show(after)}, {large:.0f} MB", f"a tenth of that {show(before)}, {small:.0f} MB"
+    yield measure, ours, peer, f"{after / before:.1f}× the time", "≤ 12×", after <= 12 * before
+
+
+def ten_times_the_size() -> Rows:
+    """Studies of a buck with parts, whose load steps where a transient is wanted."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, factors = Path(folder, "buck.cir"), {"L": (40e-6, 55e-6)}
+
+        def study(tables: str, more: str = "") -> tuple[float, float]:
+            path.write_text(BUCK + more)
+            return _study(path, factors, 200, ALL_PARTS + tables)
+
+        def corners(size: int) -> tuple[float, float]:
+            supplies = np.linspace(36, 60, 2 * size).tolist()
+            return study("[corners]\n" + "".join(f"c{n} = {{ Vin = {V} }}\n" for n, V in enumerate(supplies)))
+
+        def catalogue(size: int) -> tuple[float, float]:
+            cans = distributors_list(Path(folder, "cans.csv"), 2000 * size, seed=0)
+            tables = f'{ALL_PARTS}[catalogues]\ncapacitors = "{cans.name}"'
+            return _study(path, {**factors, "C1.capacitor": "all"}, 200, tables, cans)
+
+        def transient(size: int) -> tuple[float, float]:
+            """The load ramps, so that no period is like another and each must be followed."""
+            ramp = f"Istep out 0 PWL(0 0 1m 0 {1 + 2 * size}m 3)\n.tran 20n {2 + 2 * size}m\n"
+            return study("", ramp + ".meas tran v_dip min v(out) from=1m")
+
+        study("")  # which compiles
+        yield from _tenfold("200 runs at 20 corners", corners)
+        yield from _tenfold("200 runs from a catalogue of 20,000 capacitors", catalogue)
+        yield from _tenfold("200 runs with an event of 2000 periods", transient)
 
 
 def behavioural() -> Rows:

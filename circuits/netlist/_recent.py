@@ -5,7 +5,7 @@ and nothing is kept.
 """
 
 import threading
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from circuits._engine import Event, Span, Trace
@@ -28,10 +28,10 @@ class _Recent(threading.local):
     """Each thread's own, with the one that was used longest ago first."""
 
     def __init__(self) -> None:
-        self.kept: dict[Hashable, Any] = {}
+        self.kept: dict[tuple, Any] = {}
         self.size = 0
 
-    def get(self, key: Hashable, solve: Callable[[], Found]) -> Found:
+    def get(self, key: tuple, solve: Callable[[], Found]) -> Found:
         found: Found
         if key in self.kept:
             self.kept[key] = found = self.kept.pop(key)
