@@ -1,4 +1,4 @@
-"""The steady states and events that were found last, kept so that points which share a circuit share its solution.
+"""The steady states that were found last, kept so that points which share a circuit share its solution.
 
 A key holds all that decides one, so no run hangs on those before it. Without parts, points seldom share a circuit,
 and nothing is kept.
@@ -6,9 +6,8 @@ and nothing is kept.
 
 import threading
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
 
-from circuits._engine import Event, Span, Trace
+from circuits._engine import Trace
 from circuits._engine.simulation import Simulation
 
 from ._binding import Binding
@@ -16,23 +15,20 @@ from ._state import SteadyState
 
 MOST_BYTES, MOST_KEPT = 64 << 20, 128
 WITH_READINGS = 2  # a solution's bytes, with all that is read from it, over those of its signals; an estimate
-Found = TypeVar("Found", SteadyState, Event)
 
 
-def _bytes(found: SteadyState | Event) -> int:
-    samples = found.trace if isinstance(found, SteadyState) else found
-    return WITH_READINGS * samples.t.nbytes * (len(samples.signals) + 4)
+def _bytes(state: SteadyState) -> int:
+    return WITH_READINGS * state.trace.t.nbytes * (len(state.trace.signals) + 4)
 
 
 class _Recent(threading.local):
     """Each thread's own, with the one that was used longest ago first."""
 
     def __init__(self) -> None:
-        self.kept: dict[tuple, Any] = {}
+        self.kept: dict[tuple, SteadyState] = {}
         self.size = 0
 
-    def get(self, key: tuple, solve: Callable[[], Found]) -> Found:
-        found: Found
+    def get(self, key: tuple, solve: Callable[[], SteadyState]) -> SteadyState:
         if key in self.kept:
             self.kept[key] = found = self.kept.pop(key)
         elif (size := _bytes(found := solve())) <= MOST_BYTES:
@@ -59,17 +55,4 @@ def steady_state(
         return binding.state_of(chosen.trace(values, levels, like))
 
     key = chosen, tuple(values.items()), frozenset(levels.items()), type(like)
-    return _recent.get(key, solve) if binding.on_chain else solve()
-
-
-def event_of(
-    binding: Binding, values: Mapping[str, float], levels: Mapping[str, float], span: Span, like: Trace | None
-) -> Event:
-    """`Simulation.event`, of the binding's usual simulation."""
-
-    def solve() -> Event:
-        return binding.simulation.event(values, levels, span, like)
-
-    when = span.start, span.end, *span.marks
-    key = binding.simulation, tuple(values.items()), frozenset(levels.items()), type(like), when
     return _recent.get(key, solve) if binding.on_chain else solve()

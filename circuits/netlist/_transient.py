@@ -12,7 +12,6 @@ from circuits._spice import at
 
 from ._binding import Binding
 from ._measures import Measures, Taken
-from ._recent import event_of
 
 EARLY = 0.25  # of the time until the first change or the end: a window that starts before is about the switch-on
 
@@ -47,13 +46,13 @@ class Transient:
     @cached_property
     def _run(self) -> Event | str:
         """One that no measure asks for is no reason to fail, nor for a far slower engine. The text then says why."""
-        span = self._asked
+        span, simulation = self._asked, self.binding.simulation
         if self.binding.on_chain:
             start = min(self.first_change if self.first_change < math.inf else 0.0, span.start if span else math.inf)
             span = Span(start, self.stop, span.marks if span else ())
         assert span
         try:
-            return event_of(self.binding, self.values, self.levels, span, like=None if self._asked else self.final)
+            return simulation.event(self.values, self.levels, span, like=None if self._asked else self.final)
         except ArithmeticError as error:
             if self._asked or isinstance(error, Disturbed):
                 raise

@@ -28,20 +28,19 @@ PARTS = {"parts": "all", "C1.capacitor": "electrolytic"}
 
 @pytest.fixture
 def solved(monkeypatch):
-    """Each solution's kind and values."""
-    calls = []
-    for name, solve in {"trace": Simulation.trace, "event": Simulation.event}.items():
+    """The values of each steady state that is solved."""
+    calls, solve = [], Simulation.trace
 
-        def counted(self, values, *more, name=name, solve=solve, **keys):
-            calls.append((name, values))
-            return solve(self, values, *more, **keys)
+    def counted(self, values, *more, **keys):
+        calls.append(values)
+        return solve(self, values, *more, **keys)
 
-        monkeypatch.setattr(Simulation, name, counted)
+    monkeypatch.setattr(Simulation, "trace", counted)
     return calls
 
 
 @pytest.mark.parametrize("text", [BUCK, STEP])
-def test_another_heatsink_or_rating_needs_no_other_solution(solved, text):
+def test_another_heatsink_or_rating_needs_no_other_steady_state(solved, text):
     model = parse(text)
     model.tabulate([PARTS | {"heatsink": 2.0, "S1.I_rated": 30}])
     assert solved
@@ -72,9 +71,9 @@ def test_the_state_before_an_event_is_solved_only_once_the_loop_is_closed(solved
     run = model(**PARTS)
     assert run.responses["v_out"] == pytest.approx(15, rel=1e-4)
     assert any("before the event" in text for text in run.warnings)
-    assert len({values["duty"] for _, values in solved}) > 1
-    most = max(len(values) for _, values in solved)  # an earlier state's values also hold its moment
-    assert {values["duty"] for _, values in solved if len(values) == most} == {run.parameters["duty"]}
+    assert len({values["duty"] for values in solved}) > 1
+    most = max(len(values) for values in solved)  # an earlier state's values also hold its moment
+    assert {values["duty"] for values in solved if len(values) == most} == {run.parameters["duty"]}
 
 
 def test_old_solutions_are_let_go_without_the_garbage_collector(monkeypatch):
