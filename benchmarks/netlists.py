@@ -4,6 +4,8 @@ import os
 import shutil
 import statistics
 import tempfile
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,39 +17,73 @@ from validation.drives import run
 from validation.events import FOLDER as EVENTS
 from validation.netlists import FOLDER
 
+from .catalogue import distributors_list
 from .pulsim_drive import pulsim
 from .timing import Missing, Rows, command, interleaved, seconds, show
 
+Factors = Mapping[str, tuple[float, float] | str]  # a span, or "all" of a catalogue
 RUNS = 5000
+RUNS_WITH_PARTS, FEWER_RUNS = 1500, {"npc.cir": 500, "pfc.cir": 400}
+ALL_PARTS = '[fixed]\nparts = "all"\n'
+BUCK = """buck
+.param L=47u
+Vin in 0 48
+Vg g 0 PULSE(0 10 0 1n 1n 2.5u 10u)
+S1 in x g 0 sw
+D1 0 x diode
+L1 x out {L}
+C1 out 0 470u
+Rload out 0 4
+.model sw SW(Ron=10m Roff=1Meg Vt=5)
+.model diode D(Vfwd=0.5 Ron=10m)
+"""
 MAINS_EVENTS = "hold-up", "lost-phase", "three-phase-dip", "transformer-inrush"
 REFERENCE = Path(os.environ.get("RIPPLELIFE_REFERENCE", Path(__file__).parents[2] / "shared/reference"), "netlists")
 
 
-def _point(path: Path, names: tuple[str, ...] = ("C", "L"), runs: int = RUNS) -> float:
-    """Of a whole study on one core, with its start, store and report. The factors span ±20 %."""
-    known = studies.read_netlist(path).parameters
-    spans = [(name, 0.8 * known[name].default, 1.2 * known[name].default) for name in names if name in known]
-    factors = "".join(f"{name} = {{ low = {low}, high = {high} }}\n" for name, low, high in spans)
+def _study(path: Path, factors: Factors, runs: int, tables: str = "", *beside: Path) -> tuple[float, float]:
+    """Seconds and peak MB of a whole study on one core, with its start, store and report."""
+    levels = {
+        name: f'"{x}"' if isinstance(x, str) else f"{{ low = {x[0]}, high = {x[1]} }}" for name, x in factors.items()
+    }
+    spans = "".join(f'"{name}" = {text}\n' for name, text in levels.items())
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(path, folder)
+        for each in (path, *beside):
+            shutil.copy(each, folder)
         study = Path(folder, "study.toml")
         study.write_text(
-            f'model = "{path.name}"\n[factors]\n{factors}[design]\nkind = "latin-hypercube"\nruns = {runs}'
+            f'model = "{path.name}"\n[factors]\n{spans}[design]\nkind = "latin-hypercube"\nruns = {runs}\n{tables}'
         )
-        wall, _ = command("run", study, "--jobs", 1)
+        cost = command("run", study, "--jobs", 1)
         if (studies.read_table(Path(folder, "study-results/runs.csv"))["status"] != "ok").any():
             raise RuntimeError(f"a run of {path.name} is not ok")
-    return wall / runs
+    return cost
 
 
-def _against_ngspice(paths: list[Path], runs: int = RUNS, each: int = 200, together: int = 1000) -> Rows:
-    """The targets are for `each` netlist, if it has one, and for all `together`."""
+def _around(path: Path, names: tuple[str, ...] = ("C", "L")) -> Factors:
+    """±20 %, for those that the netlist has."""
+    known = studies.read_netlist(path).parameters
+    return {name: (0.8 * known[name].default, 1.2 * known[name].default) for name in names if name in known}
+
+
+def _point(path: Path, names: tuple[str, ...] = ("C", "L"), runs: int = RUNS, tables: str = "") -> float:
+    return _study(path, _around(path, names), runs, tables)[0] / runs
+
+
+def _ngspice(path: Path) -> float:
     if not shutil.which("ngspice"):
         raise Missing("it needs ngspice")
+    return seconds(lambda: run(path.read_text()))
+
+
+def _against_ngspice(
+    paths: list[Path], point: Callable[[Path], float] = _point, each: int = 200, together: int = 1000
+) -> Rows:
+    """The targets are for `each` netlist, if it has one, and for all `together`."""
     ratios = []
     command("simulate", paths[0])
     for path in paths:
-        ours, peer = _point(path, runs=runs), seconds(lambda path=path: run(path.read_text()))
+        peer, ours = _ngspice(path), point(path)
         ratios.append(peer / ours)
         target = (f"{each}×", ratios[-1] >= each) if each else ("", None)
         yield f"`{path.name}`", show(ours), f"ngspice {show(peer)}", f"{ratios[-1]:,.0f}×", *target
@@ -59,14 +95,71 @@ def against_ngspice() -> Rows:
     return _against_ngspice(sorted((REFERENCE if REFERENCE.is_dir() else FOLDER).glob("*.cir")))
 
 
+def solar_inverter() -> Rows:
+    """With a capacitor, IGBTs and a heatsink, and any carrier frequency."""
+    if not (path := REFERENCE / "solar-inverter.cir").exists():
+        raise Missing("it needs the reference's solar-inverter.cir")
+    parts = '[fixed]\n"C1.V_R" = 450\n"S*.device" = "igbt"\nheatsink = 0.8\n'
+    factors = {"C": (0.8e-3, 1.5e-3), "f_PWM": (8e3, 16e3)}
+    peer, _ = _ngspice(path), _study(path, factors, 4, parts)  # which compiles
+    ours = _study(path, factors, RUNS_WITH_PARTS, parts)[0] / RUNS_WITH_PARTS
+    measure = f"`{path.name}`, with parts and any f_PWM"
+    yield measure, show(ours), f"ngspice {show(peer)}", f"{peer / ours:,.0f}×", "1000×", peer >= 1000 * ours
+
+
+def with_all_parts() -> Rows:
+    def point(path: Path) -> float:
+        return _point(path, runs=FEWER_RUNS.get(path.name, RUNS_WITH_PARTS), tables=ALL_PARTS)
+
+    if not (paths := sorted(REFERENCE.glob("*.cir"))):
+        raise Missing("it needs the reference's netlists")
+    _point(REFERENCE / "buck.cir", runs=4, tables=ALL_PARTS)  # which compiles
+    return _against_ngspice(paths, point, each=0)
+
+
+def _tenfold(measure: str, study: Callable[[int], tuple[float, float]]) -> Rows:
+    (before, small), (after, large) = study(1), study(10)
+    ours, peer = f"{show(after)}, {large:.0f} MB", f"a tenth of that {show(before)}, {small:.0f} MB"
+    yield measure, ours, peer, f"{after / before:.1f}× the time", "≤ 12×", after <= 12 * before
+
+
+def ten_times_the_size() -> Rows:
+    """Studies of a buck with parts, whose load steps where a transient is wanted."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, factors = Path(folder, "buck.cir"), {"L": (40e-6, 55e-6)}
+
+        def study(tables: str, more: str = "") -> tuple[float, float]:
+            path.write_text(BUCK + more)
+            return _study(path, factors, 200, ALL_PARTS + tables)
+
+        def corners(size: int) -> tuple[float, float]:
+            supplies = np.linspace(36, 60, 2 * size).tolist()
+            return study("[corners]\n" + "".join(f"c{n} = {{ Vin = {V} }}\n" for n, V in enumerate(supplies)))
+
+        def catalogue(size: int) -> tuple[float, float]:
+            cans = distributors_list(Path(folder, "cans.csv"), 2000 * size, seed=0)
+            tables = f'{ALL_PARTS}[catalogues]\ncapacitors = "{cans.name}"'
+            return _study(path, {**factors, "C1.capacitor": "all"}, 200, tables, cans)
+
+        def transient(size: int) -> tuple[float, float]:
+            """The load ramps, so that no period is like another and each must be followed."""
+            ramp = f"Istep out 0 PWL(0 0 1m 0 {1 + 2 * size}m 3)\n.tran 20n {2 + 2 * size}m\n"
+            return study("", ramp + ".meas tran v_dip min v(out) from=1m")
+
+        study("")  # which compiles
+        yield from _tenfold("200 runs at 20 corners", corners)
+        yield from _tenfold("200 runs from a catalogue of 20,000 capacitors", catalogue)
+        yield from _tenfold("200 runs with an event of 2000 periods", transient)
+
+
 def behavioural() -> Rows:
-    *rows, _ = _against_ngspice(sorted(FOLDER.glob("behavioural-*.cir")), runs=300)
+    *rows, _ = _against_ngspice(sorted(FOLDER.glob("behavioural-*.cir")), partial(_point, runs=300))
     yield from rows
 
 
 def events() -> Rows:
     paths = sorted([*EVENTS.glob("*-waits.cir"), *(EVENTS / f"{name}.cir" for name in MAINS_EVENTS)])
-    return _against_ngspice(paths, runs=1000, each=0, together=200)
+    return _against_ngspice(paths, partial(_point, runs=1000), each=0, together=200)
 
 
 def against_pulsim() -> Rows:
