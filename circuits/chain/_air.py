@@ -26,7 +26,7 @@ def most_extrusions(dies: WorkingDies, cooling: Cooling | None) -> np.ndarray:
         device, names = part.device or part.diode, (part.name, getattr(part, "diode_name", None))  # type: ignore[union-attr]
         piece = (part.case, device) if part.item.quantity else next(iter(heat), None)  # or it is inside the first
         for each in (each for each in dies.junctions if each.die.name in names):
-            watts = each.watts.reshape(dies.outcome.line.designs, -1).mean(axis=1)
+            watts = each.watts.reshape(dies.outcome.line.tabled, -1).mean(axis=1)
             heat[piece] = heat.get(piece, 0.0) + each.die.quantity * watts
         pieces[piece] = pieces.get(piece, 0) + part.item.quantity / (device.package.holds if device.package else 2)
     if not heat:

@@ -32,7 +32,7 @@ def judged(
     """
     R_th = np.append(0.0, resistances)
     hardware = Hardware(semiconductors=tuple(semiconductors), cooling=Cooling(Heatsink("", R_th, 0.0)))  # type: ignore[arg-type]
-    line = timeline_of(service := replace(service, profile=None), len(R_th))
+    line = replace(timeline_of(service := replace(service, profile=None), len(R_th)), is_one_stress=True)
     outcome = Outcome(line, service, Batch([Findings() for _ in R_th]))
     with np.errstate(all="ignore"):
         dies = WorkingDies(hardware, [stress], outcome)

@@ -43,6 +43,7 @@ class Timeline:
     weights: np.ndarray
     mixes: np.ndarray  # each step's
     repeats: int = 1  # how often the profile goes through these steps
+    is_one_stress: bool = False  # the designs bear the same, so its tables are made for one of them
 
     @property
     def steady(self) -> bool:
@@ -52,6 +53,11 @@ class Timeline:
     def designs(self) -> int:
         return int(self.ambient.shape[1])
 
+    @property
+    def tabled(self) -> int:
+        """The number of designs in what `gather` gives."""
+        return 1 if self.is_one_stress else self.designs
+
     @cached_property
     def shares(self) -> np.ndarray:
         """Each step's, of the whole mission."""
@@ -60,7 +66,7 @@ class Timeline:
     def gather(self, values: Sequence[Values] | np.ndarray, axes: int = 0) -> np.ndarray:
         """By [point, design, ...], from a value for each point, or from a table of so many axes."""
         shape = np.shape(values[0])
-        table = np.empty((len(values), self.designs, *shape[len(shape) - axes :]))
+        table = np.empty((len(values), self.tabled, *shape[len(shape) - axes :]))
         for point, value in enumerate(values):
             table[point] = value
         return table
@@ -108,7 +114,7 @@ class Timeline:
 
     @cached_property
     def _course(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        first_points = len(self.points) * np.arange(self.designs, dtype=np.int64)
+        first_points = len(self.points) * (np.arange(self.designs, dtype=np.int64) % self.tabled)
         nodes, weights = self.nodes.take(self.mixes, axis=0), self.weights.take(self.mixes, axis=0)
         nodes = (first_points[:, None, None] + nodes).reshape(-1, nodes.shape[1])
         return np.tile(self.lags, self.designs), nodes, np.tile(weights, (self.designs, 1))
