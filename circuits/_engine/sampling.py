@@ -1,19 +1,33 @@
 """From the log of a period to its signals."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from circuits._spice import Probe
 
 from .equations import Swept
+from .kernels.products import products
 from .kernels.sampler import sample
 from .system import System
 from .trace import Trace
 
 MOST_SAMPLES = 50_000_000  # over all signals
 COARSE = 10.0  # times the usual bend between two samples
+ROUNDING = 1e-14  # of the size of a sum's terms
+EXACT = 1e-8  # of the largest power: the most that rounding may move any
 _THINNED = "The circuit rings so much that its samples are thinned. A peak may be low by 1 % of its signal's swing."
+
+
+class Metered(NamedTuple):
+    """Voltages and currents whose mean product is wanted, and those of them of which nothing else is."""
+
+    pairs: Sequence[tuple[Probe, Probe]] = ()
+    only: Collection[Probe] = ()
+
+
+UNMETERED = Metered()
 
 
 def unseen(signals: int) -> np.ndarray:
@@ -21,13 +35,33 @@ def unseen(signals: int) -> np.ndarray:
     return np.array([[np.inf] * signals, [-np.inf] * signals])
 
 
+def _powers(
+    system: System, swept: Swept, probes: Sequence[Probe], rows: np.ndarray, pairs: Sequence[tuple[Probe, Probe]]
+) -> dict[tuple[Probe, Probe], float]:
+    """None at all where rounding would spoil one, as it does where two chokes' currents differ by that of a teraohm."""
+    log, places = swept.log, {probe: place for place, probe in enumerate(probes)}
+    order = np.lexsort(log.modes.T) if log.modes.size else np.arange(len(log.z))
+    both = rows[[[places[v], places[i]] for v, i in pairs], :]
+    watts, sizes = products(*system.fields(), tuple(log), order, both) / log.t[-1]
+    return dict(zip(pairs, watts.tolist(), strict=True)) if ROUNDING * sizes.max() <= EXACT * abs(watts).max() else {}
+
+
 def trace_of(
-    system: System, swept: Swept, probes: Sequence[Probe], rows: np.ndarray, notes: Sequence[str] = ()
+    system: System,
+    swept: Swept,
+    probes: Sequence[Probe],
+    rows: np.ndarray,
+    notes: Sequence[str] = (),
+    metered: Metered = UNMETERED,
 ) -> Trace:
-    network, log = system.network, swept.log
+    network, log, followed = system.network, swept.log, len(probes)
+    powers = _powers(system, swept, probes, rows, metered.pairs) if metered.pairs else {}
+    if powers:
+        order = sorted(range(len(probes)), key=lambda place: probes[place] in metered.only)
+        probes, rows, followed = [probes[place] for place in order], rows[order], followed - len(metered.only)
     period, most = log.t[-1], MOST_SAMPLES // (len(probes) + 3)
     longest, room, coarseness = min(2 * system.plant.step, period / 16), min(24 * len(log.z) + 1000, most), 1.0
-    while (sampled := sample(*system.fields(), tuple(log), rows, longest, room, coarseness, unseen(len(rows))))[0] < 0:
+    while (sampled := sample(*system.fields(), tuple(log), rows, longest, room, coarseness, unseen(followed)))[0] < 0:
         if room < most:
             room = min(4 * room, most)
         elif coarseness < COARSE:
@@ -40,6 +74,7 @@ def trace_of(
     count, (t, weights), signals, stretches = sampled
 
     def is_on(key: str) -> np.ndarray:
-        return log.modes[stretches[:count], [each.key for each in network.devices].index(key)] > 0
+        return (log.modes[:, [each.key for each in network.devices].index(key)] > 0).take(stretches[:count])
 
-    return Trace(t[:count], weights[:count] / period, dict(zip(probes, signals[:, :count], strict=True)), is_on, notes)
+    by_probe = dict(zip(probes, signals[:, :count], strict=True))
+    return Trace(t[:count], weights[:count] / period, by_probe, is_on, notes, powers)

@@ -1,7 +1,7 @@
 """Signals over one period of the steady state, whichever engine found it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,13 +31,19 @@ class Cycle(NamedTuple):
 
 @dataclass(frozen=True)
 class Trace:
-    """A jump is two samples at one time. `shares` weigh the samples in a mean. `is_on` takes a switch's key."""
+    """A jump is two samples at one time. `shares` weigh the samples in a mean. `is_on` takes a switch's key.
+
+    `powers` holds the exact means of some voltages times currents. Of a signal that is wanted only for those, the
+    samples are right, but need not follow its bends. `spectra` keeps those that have been taken.
+    """
 
     t: np.ndarray
     shares: np.ndarray
     signals: Mapping[Probe, np.ndarray]
     is_on: Callable[[str], np.ndarray]
     notes: Sequence[str] = ()
+    powers: Mapping[tuple[Probe, Probe], float] = field(default_factory=dict)
+    spectra: dict[Probe, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def period(self) -> float:
@@ -48,6 +54,10 @@ class Trace:
 
     def mean(self, y: np.ndarray) -> float:
         return float(y @ self.shares)
+
+    def power(self, v: Probe, i: Probe) -> float:
+        exact = self.powers.get((v, i))
+        return self.mean(self.signals[v] * self.signals[i]) if exact is None else exact
 
     def evenly(self, y: np.ndarray, count: int) -> np.ndarray:
         """The means over equal steps, which keep the area of pulses shorter than a step."""
