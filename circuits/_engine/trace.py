@@ -8,7 +8,7 @@ import numpy as np
 
 from circuits._spice import Probe
 
-from .kernels.sums import spread, statistics, step_means
+from .kernels.sums import statistics, step_means
 
 
 class Statistics(NamedTuple):
@@ -62,10 +62,3 @@ class Trace:
     def evenly(self, y: np.ndarray, count: int) -> np.ndarray:
         """The means over equal steps, which keep the area of pulses shorter than a step."""
         return step_means(self.t, y, count)
-
-    def tabulate(
-        self, samples: np.ndarray, cycle: Cycle, columns: np.ndarray, amounts: np.ndarray, table: np.ndarray
-    ) -> None:
-        """Add amounts at these samples to a table by [equal part of the cycle, column], as rates within each part."""
-        phases = (self.t[samples] - self.t[0]) * (cycle.repeats / self.period) - cycle.start
-        spread(phases * len(table), columns, amounts * len(table), table)

@@ -1,6 +1,7 @@
 """From a trace to the spectrum of a signal, and to the stress on a capacitor."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -10,11 +11,17 @@ from circuits._spice import Element
 from circuits.capacitors import shared_among_frequencies
 
 
+@cache
+def _gains(bins: int) -> np.ndarray:
+    """From the transform of so many steps' means to RMS harmonics. All that there can be take 4 MB."""
+    return np.asarray(math.sqrt(2) / bins / np.sinc(np.arange(1, bins // 4 + 1) / bins))
+
+
 def phasors(trace: Trace, y: np.ndarray) -> np.ndarray:
     """RMS, of harmonics 1, 2, ... of the period, up to a few times the fastest switching."""
     bins = 1 << min(max(math.ceil(math.log2(len(trace.t))) + 1, 8), 20)
     lines = np.fft.rfft(trace.evenly(y, bins))[1 : bins // 4 + 1]
-    return np.asarray(lines * (math.sqrt(2) / bins / np.sinc(np.arange(1, len(lines) + 1) / bins)))
+    return np.asarray(lines * _gains(bins))
 
 
 def harmonics(trace: Trace, y: np.ndarray) -> np.ndarray:
@@ -23,12 +30,21 @@ def harmonics(trace: Trace, y: np.ndarray) -> np.ndarray:
     return np.asarray(lines.real**2 + lines.imag**2)
 
 
-def spectrum_of(trace: Trace, y: np.ndarray) -> np.ndarray:
+def _spectrum(trace: Trace, y: np.ndarray) -> np.ndarray:
     """The whole mean square about the mean, shared among FREQUENCIES. What is left goes just past the harmonics."""
     lines, whole = harmonics(trace, y), trace.mean((y - trace.mean(y)) ** 2)
     powers = np.append(lines, max(whole - lines.sum(), 0.0))
     frequencies = np.append(np.arange(1, len(lines) + 1), 1.5 * len(lines)) / trace.period
     return shared_among_frequencies(frequencies, powers * (whole / max(powers.sum(), 1e-300)))
+
+
+def spectrum_of(trace: Trace, y: np.ndarray) -> np.ndarray:
+    """That of one of the trace's own signals is taken only once."""
+    if (probe := next((probe for probe, own in trace.signals.items() if own is y), None)) is None:
+        return _spectrum(trace, y)
+    if probe not in trace.spectra:
+        trace.spectra[probe] = _spectrum(trace, y)
+    return trace.spectra[probe].copy()
 
 
 def ripple_of(trace: Trace, capacitor: Element, aged: Trace | None = None) -> chain.Ripple:

@@ -31,11 +31,16 @@ class Joules(NamedTuple):
     is_instant: bool = True
 
 
-def _coincide(port: Port, samples: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """How many of the others are within an edge of each sample."""
-    t, period = port.trace.t, port.trace.period
-    times = np.sort(np.concatenate([t[others] - period, t[others], t[others] + period]))
-    return np.searchsorted(times, t[samples] + port.edge) - np.searchsorted(times, t[samples] - port.edge)
+def _times(port: Port, samples: np.ndarray) -> np.ndarray:
+    """In order, and with those of the periods before and after."""
+    t, period = np.sort(port.trace.t[samples]), port.trace.period
+    return np.concatenate([t - period, t, t + period])
+
+
+def _coincide(port: Port, samples: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """How many of these times are within an edge of each sample."""
+    t = port.trace.t[samples]
+    return times.searchsorted(t + port.edge) - times.searchsorted(t - port.edge)
 
 
 def _hard_closings(port: Port, openings: np.ndarray) -> np.ndarray:
@@ -79,12 +84,15 @@ def unswitched(port: Port) -> np.ndarray:
 
 def charge_losses(devices: Mapping[Port, Charges], every: Sequence[Port]) -> dict[Port, list[Joules]]:
     """For those of the circuit's positions that are parts. Switches that close together share what that costs."""
-    openings = np.concatenate([port.turns[1] for port in every])
+    openings = _times(every[0], np.concatenate([port.turns[1] for port in every]))
     none = np.zeros(0, int)  # of a switch whose measured energies hold all this
     hard = [_hard_closings(port, openings) if charges.q_oss else none for port, charges in devices.items()]
     closings = np.concatenate(hard)
-    joules = np.sum([_step_energy(port, charges, closings) for port, charges in devices.items()], axis=0)
-    shares = np.split(joules / _coincide(every[0], closings, closings), np.cumsum([len(each) for each in hard]))
+    joules = np.zeros(0)
+    if len(closings):
+        joules = np.sum([_step_energy(port, charges, closings) for port, charges in devices.items()], axis=0)
+        joules /= _coincide(every[0], closings, _times(every[0], closings))
+    shares = np.split(joules, np.cumsum([len(each) for each in hard]))
     found = {}
     for (port, charges), own, share in zip(devices.items(), hard, shares, strict=False):
         found[port] = [Joules(own, share), *(_body_diode(port, charges) if charges.v_body else ())]
@@ -99,6 +107,6 @@ def commutations(devices: Mapping[Port, Charges], every: list[Port]) -> dict[Por
     for port, losses in charge_losses(devices, every).items():
         trace, heat = port.trace, np.zeros((PARTS, 2))
         samples, joules = np.concatenate([x.samples for x in losses]), np.concatenate([x.joules for x in losses])
-        trace.tabulate(samples, port.cycle, np.zeros(len(samples)), joules / trace.period, heat)
+        port.tabulate(samples, np.zeros(len(samples)), joules / trace.period, heat)
         found[port] = Commutation(heat[:, 0].copy(), len(port.turns[0]) / trace.period)
     return found

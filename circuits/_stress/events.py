@@ -109,8 +109,7 @@ def overvoltage_of(course: Course, working: Trace, final: Trace | None, capacito
 class EventPort(Port):
     """On a Course's trace, whose end does not lead back to its start."""
 
-    def later(self, y: np.ndarray, samples: np.ndarray, edges: float = 1.0) -> np.ndarray:
-        return np.interp(self.trace.t[samples] + edges * self.edge, self.trace.t, y)
+    repeats = False
 
     @cached_property
     def turns(self) -> tuple[np.ndarray, np.ndarray]:

@@ -15,6 +15,8 @@ from circuits import chain
 from circuits._engine import Cycle, Trace
 from circuits.semiconductors import Device
 
+from ._kernels.edges import delayed, lasting_peak
+from ._kernels.tables import add_amounts, add_currents
 from .wiring import Position
 
 PARTS = 60  # of a device's cycle
@@ -22,8 +24,14 @@ EDGE = 1e-7  # s; a real edge's time, and so the shortest that counts. An assump
 SWITCH_CURRENT, DIODE_CURRENT, TURN_ON, TURN_OFF, RECOVERY = range(5)  # the rows of a duty
 
 
+def _following(y: np.ndarray) -> np.ndarray:
+    return np.concatenate((y[1:], y[:1]))
+
+
 class Port:
     """A position's voltage and current, signed so that it blocks a positive voltage. A diode's current is negative."""
+
+    repeats = True  # the trace's end leads back to its start
 
     def __init__(self, trace: Trace, position: Position) -> None:
         main, self.trace, self.position = position.main, trace, position
@@ -36,35 +44,28 @@ class Port:
         self.edge = min(EDGE, trace.period / len(trace.t) / 4)
 
     def later(self, y: np.ndarray, samples: np.ndarray, edges: float = 1.0) -> np.ndarray:
-        t = self.trace.t
-        return np.interp((t[samples] + edges * self.edge - t[0]) % self.trace.period + t[0], t, y)
+        return delayed(self.trace.t, y, samples, edges * self.edge, self.repeats)
 
-    @property
+    @cached_property
     def i_peak(self) -> float:
         return self.peak_of(np.abs(self.i))
 
     def peak_of(self, size: np.ndarray) -> float:
         """Without spikes that are over within an edge, such as a snubber's discharge."""
-        peak = 0.0
-        for least in (0.9 * size.max(), 0.0):  # most often, the highest samples settle it
-            high = np.flatnonzero(size >= least)
-            peak = float(np.minimum(size[high], np.maximum(self.later(size, high), self.later(size, high, -1))).max())
-            if peak >= least:
-                break
-        return peak
+        return float(lasting_peak(self.trace.t, size, int(size.argmax()), self.edge, self.repeats))
 
     @property
     def pulses(self) -> float:
         """How often in a second it starts to conduct."""
         blocks = self.v > self.v_peak / 50
-        return np.count_nonzero(blocks & ~np.roll(blocks, -1)) / self.trace.period
+        return np.count_nonzero(blocks > _following(blocks)) / self.trace.period
 
     @cached_property
     def turns(self) -> tuple[np.ndarray, np.ndarray]:
         """The last samples before it closes, and before it opens."""
         on = self.trace.is_on(self.position.main.key) if self.position.is_switch else np.zeros(1, bool)
-        following = np.roll(on, -1)
-        return np.flatnonzero(following & ~on), np.flatnonzero(on & ~following)
+        following = _following(on)
+        return (following > on).nonzero()[0], (on > following).nonzero()[0]
 
     def recovered(self, closings: np.ndarray) -> np.ndarray:
         """The current that a switch's closing takes from its diode, at each of these samples."""
@@ -83,6 +84,16 @@ class Port:
         lines = np.fft.rfft(self.trace.evenly(self.i, 512))[1:129]
         count = int((np.abs(lines) / np.arange(1, 129)).argmax()) + 1
         return Cycle(count, -float(np.angle(lines[count - 1])) / math.tau)
+
+    @cached_property
+    def clock(self) -> tuple[float, float]:
+        """Its cycles in a second, and their phase at t = 0."""
+        rate = self.cycle.repeats / self.trace.period
+        return rate, -self.cycle.start - rate * float(self.trace.t[0])
+
+    def tabulate(self, samples: np.ndarray, columns: np.ndarray, amounts: np.ndarray, table: np.ndarray) -> None:
+        """Add amounts at these samples to a table by [equal part of its cycle, column], as rates within each part."""
+        add_amounts(self.trace.t[samples], self.clock, columns, amounts, table)
 
 
 class Amounts(NamedTuple):
@@ -118,30 +129,26 @@ def switched_voltage(edges: Sequence[Amounts], otherwise: float) -> float:
 
 def closings_of(ports: Sequence[Port]) -> np.ndarray:
     """The samples before any of them closes. Those within an edge of each other are one."""
-    samples = np.unique(np.concatenate([port.turns[0] for port in ports]))
+    samples = np.sort(np.concatenate([port.turns[0] for port in ports]))
     return samples[np.diff(ports[0].trace.t[samples], prepend=-np.inf) > ports[0].edge]
 
 
 def switching_of(ports: Sequence[Port], device: Device, closings: np.ndarray) -> chain.Switching:
     """The mean of like positions, each with its cycle turned to its own current."""
     trace, v_peak = ports[0].trace, max(port.v_peak for port in ports)
-    events, cycles = [edges_of(port, closings) for port in ports], [port.cycle for port in ports]
+    events, amperes = [edges_of(port, closings) for port in ports], float(device.currents[1])
     v_mean = switched_voltage([each for own in events for each in own], v_peak)
     duties = np.zeros((5, PARTS, len(device.currents)))
-    for port, own, cycle in zip(ports, events, cycles, strict=True):
-        every = [each._replace(amounts=each.amounts / (v_mean * trace.period)) for each in own if len(each.samples)]
-        for row, i in ((SWITCH_CURRENT, port.i), (DIODE_CURRENT, -port.i)):
-            flows = np.flatnonzero(i > 0)
-            every.append(Amounts(row, flows, i[flows], i[flows] * trace.shares[flows]))
-        for each in every:
-            trace.tabulate(
-                each.samples, cycle, each.currents / device.currents[1], each.amounts / len(ports), duties[each.row]
-            )
+    for port, own in zip(ports, events, strict=True):
+        add_currents(trace.t, port.clock, port.i, trace.shares, amperes, duties[SWITCH_CURRENT : DIODE_CURRENT + 1])
+        for row, samples, currents, volts in (each for each in own if len(each.samples)):
+            port.tabulate(samples, currents / amperes, volts / (v_mean * trace.period), duties[row])
+    duties /= len(ports)
     return chain.Switching(
         v_mean,
         v_peak,
         max(port.i_peak for port in ports),
-        trace.period / cycles[0].repeats,
+        trace.period / ports[0].cycle.repeats,
         duties.swapaxes(0, 1).copy(),
     )
 
@@ -150,5 +157,5 @@ def conduction_of(port: Port) -> chain.Conduction:
     trace, cycle, i = port.trace, port.cycle, np.maximum(-port.i, 0.0)
     flows, sums = np.flatnonzero(i), np.zeros((2, PARTS, 2))
     for y, table in zip((i, i * i), sums, strict=True):
-        trace.tabulate(flows, cycle, np.zeros(len(flows)), (y * trace.shares)[flows], table)
+        port.tabulate(flows, np.zeros(len(flows)), (y * trace.shares)[flows], table)
     return chain.Conduction(port.v_peak, trace.period / cycle.repeats, sums[0, :, 0], np.sqrt(sums[1, :, 0]))

@@ -1,7 +1,5 @@
 """Sums over a trace's samples."""
 
-import math
-
 import numpy as np
 
 from circuits._model.jit import entry
@@ -30,15 +28,3 @@ def step_means(t: np.ndarray, y: np.ndarray, count: int) -> np.ndarray:
             start, level, step = edge, there, step + 1
         means[step] += (end - start) * (level + y[sample + 1]) / (2 * width)
     return means
-
-
-@entry
-def spread(rows: np.ndarray, columns: np.ndarray, amounts: np.ndarray, table: np.ndarray) -> None:
-    """Add each amount to the four cells about its place. Rows go round, and the last two columns go on straight."""
-    height, width = table.shape
-    for sample in range(len(amounts)):
-        row, column = math.floor(rows[sample]), min(int(columns[sample]), width - 2)
-        later, right = amounts[sample] * (rows[sample] - row), columns[sample] - column
-        for place, amount in ((row % height, amounts[sample] - later), ((row + 1) % height, later)):
-            table[place, column] += amount * (1 - right)
-            table[place, column + 1] += amount * right

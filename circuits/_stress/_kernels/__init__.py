@@ -1,1 +1,1 @@
-"""The compiled loop over an event's samples."""
+"""The compiled loops over a trace's or an event's samples."""
