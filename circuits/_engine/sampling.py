@@ -21,7 +21,7 @@ _THINNED = "The circuit rings so much that its samples are thinned. A peak may b
 
 
 class Metered(NamedTuple):
-    """Voltages and currents whose mean product is wanted, and those of them of which nothing else is."""
+    """Voltages and currents whose mean product is wanted, and those of them that need no samples besides."""
 
     pairs: Sequence[tuple[Probe, Probe]] = ()
     only: Collection[Probe] = ()
@@ -54,14 +54,14 @@ def trace_of(
     notes: Sequence[str] = (),
     metered: Metered = UNMETERED,
 ) -> Trace:
-    network, log, followed = system.network, swept.log, len(probes)
+    network, log = system.network, swept.log
     powers = _powers(system, swept, probes, rows, metered.pairs) if metered.pairs else {}
     if powers:
-        order = sorted(range(len(probes)), key=lambda place: probes[place] in metered.only)
-        probes, rows, followed = [probes[place] for place in order], rows[order], followed - len(metered.only)
+        kept = [place for place, probe in enumerate(probes) if probe not in metered.only]
+        probes, rows = [probes[place] for place in kept], rows[kept]
     period, most = log.t[-1], MOST_SAMPLES // (len(probes) + 3)
     longest, room, coarseness = min(2 * system.plant.step, period / 16), min(24 * len(log.z) + 1000, most), 1.0
-    while (sampled := sample(*system.fields(), tuple(log), rows, longest, room, coarseness, unseen(followed)))[0] < 0:
+    while (sampled := sample(*system.fields(), tuple(log), rows, longest, room, coarseness, unseen(len(rows))))[0] < 0:
         if room < most:
             room = min(4 * room, most)
         elif coarseness < COARSE:
@@ -72,9 +72,11 @@ def trace_of(
                 "Damp its ringing, or bring the slowest and the fastest frequency closer together."
             )
     count, (t, weights), signals, stretches = sampled
+    # Copies, so that the next trace can use the same room. Fresh memory takes longer than the sampling.
+    by_probe = dict(zip(probes, signals[:, :count].copy(), strict=True))
+    closed, stretches, places = log.modes.T > 0, stretches[:count].copy(), [each.key for each in network.devices]
 
     def is_on(key: str) -> np.ndarray:
-        return (log.modes[:, [each.key for each in network.devices].index(key)] > 0).take(stretches[:count])
+        return np.asarray(closed[places.index(key)].take(stretches))
 
-    by_probe = dict(zip(probes, signals[:, :count], strict=True))
-    return Trace(t[:count], weights[:count] / period, by_probe, is_on, notes, powers)
+    return Trace(t[:count].copy(), weights[:count] / period, by_probe, is_on, notes, powers)

@@ -33,8 +33,8 @@ class Cycle(NamedTuple):
 class Trace:
     """A jump is two samples at one time. `shares` weigh the samples in a mean. `is_on` takes a switch's key.
 
-    `powers` holds the exact means of some voltages times currents. Of a signal that is wanted only for those, the
-    samples are right, but need not follow its bends. `spectra` keeps those that have been taken.
+    `powers` holds the exact means of some voltages times currents, which then need not be among the signals.
+    `spectra` keeps those that have been taken.
     """
 
     t: np.ndarray

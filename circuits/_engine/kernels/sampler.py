@@ -24,7 +24,7 @@ def _read(outputs: np.ndarray, z: np.ndarray, y: np.ndarray) -> None:
 def _roughness(panel: np.ndarray, extremes: np.ndarray, share: float) -> float:
     """Above 1, the panel is too long. `share` is its part of the stretch."""
     worst = 0.0
-    for signal in range(extremes.shape[1]):
+    for signal in range(panel.shape[1]):
         start, middle, end = panel[0, signal], panel[1, signal], panel[2, signal]
         low, high = min(extremes[0, signal], start, middle, end), max(extremes[1, signal], start, middle, end)
         extremes[0, signal], extremes[1, signal] = low, high
@@ -43,7 +43,6 @@ def sample(
     """The count of samples, or -1 if there is no room; their times and weights; signals; and each one's stretch.
 
     A bend is judged by its signal's swing. `extremes` holds the lowest and the highest values so far, and grows.
-    It may be of the first signals only. The others are then read at their samples, and their bends are not followed.
     """
     plant, pool, log = Plant(*plant_fields), Pool(*pool_fields), Log(*log_fields)
     signals, size, step = len(probes), log.z.shape[1], plant.step
