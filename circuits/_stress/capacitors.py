@@ -8,7 +8,9 @@ import numpy as np
 from circuits import chain
 from circuits._engine import Trace
 from circuits._spice import Element
-from circuits.capacitors import shared_among_frequencies
+from circuits.capacitors import FREQUENCIES
+
+from ._kernels.lines import shared_lines
 
 
 @cache
@@ -32,10 +34,7 @@ def harmonics(trace: Trace, y: np.ndarray) -> np.ndarray:
 
 def _spectrum(trace: Trace, y: np.ndarray) -> np.ndarray:
     """The whole mean square about the mean, shared among FREQUENCIES. What is left goes just past the harmonics."""
-    lines, whole = harmonics(trace, y), trace.mean((y - trace.mean(y)) ** 2)
-    powers = np.append(lines, max(whole - lines.sum(), 0.0))
-    frequencies = np.append(np.arange(1, len(lines) + 1), 1.5 * len(lines)) / trace.period
-    return shared_among_frequencies(frequencies, powers * (whole / max(powers.sum(), 1e-300)))
+    return shared_lines(phasors(trace, y), trace.period, trace.mean((y - trace.mean(y)) ** 2), FREQUENCIES)
 
 
 def spectrum_of(trace: Trace, y: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ import numpy as np
 from circuits._spice import TRANSISTORS
 from circuits.semiconductors import Charges
 
+from ._kernels.edges import AFTER, BEFORE, steps_at, undrawn
 from .switches import PARTS, Port
 
 SOFT_VOLTAGE, NO_CURRENT = 0.02, 1e-2  # of the peak voltage, and of the RMS current
@@ -45,16 +46,20 @@ def _coincide(port: Port, samples: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 def _hard_closings(port: Port, openings: np.ndarray) -> np.ndarray:
     """One that takes a reverse current from a switch that opens would find no voltage, after a real dead time."""
-    on = port.turns[0]
+    if not len(on := port.turns[0]):
+        return on
     is_handed = (port.later(port.i, on) < -NO_CURRENT * port.i_rms) & (_coincide(port, on, openings) > 0)
     return np.asarray(on[(port.later(port.v, on, -1.0) > SOFT_VOLTAGE * port.v_peak) & ~is_handed])
 
 
-def _step_energy(port: Port, charges: Charges, samples: np.ndarray) -> np.ndarray:
-    """What this device costs the switches that close at these samples."""
-    before, after = (np.maximum(port.later(port.v, samples, edges), 0.0) for edges in (-1.0, 1.0))
-    recovered = np.maximum(port.recovered(samples), 0.0)
-    return np.asarray(charges.step_loss(before, after) + charges.recovery_loss(recovered, after))
+def _step_energies(devices: Mapping[Port, Charges], samples: np.ndarray) -> np.ndarray:
+    """What these devices cost the switches that close at these samples."""
+    joules = np.zeros(len(samples))
+    for charges in dict.fromkeys(devices.values()):
+        steps = [steps_at(port.times, port.v, port.i, samples) for port, own in devices.items() if own == charges]
+        before, after, recovered = np.array(steps).swapaxes(0, 1)
+        joules += (charges.step_loss(before, after) + charges.recovery_loss(recovered, after)).sum(axis=0)
+    return joules
 
 
 def _body_diode(port: Port, charges: Charges) -> list[Joules]:
@@ -63,9 +68,8 @@ def _body_diode(port: Port, charges: Charges) -> list[Joules]:
     is_on = trace.is_on(port.position.main.key) if port.position.is_switch else np.zeros(len(reverse), bool)
     drawn = np.flatnonzero((reverse > 0) & ~is_on)
     found = [Joules(drawn, charges.v_body * reverse[drawn] * trace.shares[drawn] * trace.period, False)]
-    for samples, side in ((on, 1.0), (off, -1.0)):
-        in_channel, in_diode = port.later(reverse, samples, side), port.later(reverse, samples, -side)
-        found.append(Joules(samples, charges.v_body * charges.dead_time * in_channel * (in_diode < in_channel / 2)))
+    for samples, side in ((on, AFTER), (off, BEFORE)):
+        found.append(Joules(samples, charges.v_body * charges.dead_time * undrawn(port.times, reverse, samples, side)))
     return found
 
 
@@ -88,13 +92,11 @@ def charge_losses(devices: Mapping[Port, Charges], every: Sequence[Port]) -> dic
     none = np.zeros(0, int)  # of a switch whose measured energies hold all this
     hard = [_hard_closings(port, openings) if charges.q_oss else none for port, charges in devices.items()]
     closings = np.concatenate(hard)
-    joules = np.zeros(0)
+    joules, found = np.zeros(0), {}
     if len(closings):
-        joules = np.sum([_step_energy(port, charges, closings) for port, charges in devices.items()], axis=0)
-        joules /= _coincide(every[0], closings, _times(every[0], closings))
-    shares = np.split(joules, np.cumsum([len(each) for each in hard]))
-    found = {}
-    for (port, charges), own, share in zip(devices.items(), hard, shares, strict=False):
+        joules = _step_energies(devices, closings) / _coincide(every[0], closings, _times(every[0], closings))
+    for (port, charges), own in zip(devices.items(), hard, strict=True):
+        share, joules = joules[: len(own)], joules[len(own) :]
         found[port] = [Joules(own, share), *(_body_diode(port, charges) if charges.v_body else ())]
         if port.position.main.kind in TRANSISTORS and len(hot := np.flatnonzero(watts := unswitched(port))):
             found[port].append(Joules(hot, watts[hot] * port.trace.period, False))

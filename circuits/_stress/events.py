@@ -111,11 +111,6 @@ class EventPort(Port):
 
     repeats = False
 
-    @cached_property
-    def turns(self) -> tuple[np.ndarray, np.ndarray]:
-        on = self.trace.is_on(self.position.main.key) if self.position.is_switch else np.zeros(1, bool)
-        return np.flatnonzero(on[1:] & ~on[:-1]), np.flatnonzero(on[:-1] & ~on[1:])
-
     @property
     def pulses(self) -> float:
         """While it is at work. One that conducts only once or twice has none."""

@@ -15,17 +15,13 @@ from circuits import chain
 from circuits._engine import Cycle, Trace
 from circuits.semiconductors import Device
 
-from ._kernels.edges import delayed, lasting_peak
+from ._kernels.edges import delayed, hard_edges, lasting_peak, recovered_at, turns_of
 from ._kernels.tables import add_amounts, add_currents
 from .wiring import Position
 
 PARTS = 60  # of a device's cycle
 EDGE = 1e-7  # s; a real edge's time, and so the shortest that counts. An assumption
 SWITCH_CURRENT, DIODE_CURRENT, TURN_ON, TURN_OFF, RECOVERY = range(5)  # the rows of a duty
-
-
-def _following(y: np.ndarray) -> np.ndarray:
-    return np.concatenate((y[1:], y[:1]))
 
 
 class Port:
@@ -42,9 +38,10 @@ class Port:
         self.v, self.i = (-v, -i) if is_reversed else (v, i)
         self.v_peak, self.i_rms = max(float(self.v.max()), 0.0), trace.statistics(i).rms
         self.edge = min(EDGE, trace.period / len(trace.t) / 4)
+        self.times = trace.t, self.edge, self.repeats
 
     def later(self, y: np.ndarray, samples: np.ndarray, edges: float = 1.0) -> np.ndarray:
-        return delayed(self.trace.t, y, samples, edges * self.edge, self.repeats)
+        return delayed(self.times, y, samples, edges)
 
     @cached_property
     def i_peak(self) -> float:
@@ -52,25 +49,22 @@ class Port:
 
     def peak_of(self, size: np.ndarray) -> float:
         """Without spikes that are over within an edge, such as a snubber's discharge."""
-        return float(lasting_peak(self.trace.t, size, int(size.argmax()), self.edge, self.repeats))
+        return lasting_peak(self.times, size, int(size.argmax()))
 
     @property
     def pulses(self) -> float:
         """How often in a second it starts to conduct."""
-        blocks = self.v > self.v_peak / 50
-        return np.count_nonzero(blocks > _following(blocks)) / self.trace.period
+        return len(turns_of(self.v > self.v_peak / 50, True)[1]) / self.trace.period
 
     @cached_property
     def turns(self) -> tuple[np.ndarray, np.ndarray]:
         """The last samples before it closes, and before it opens."""
         on = self.trace.is_on(self.position.main.key) if self.position.is_switch else np.zeros(1, bool)
-        following = _following(on)
-        return (following > on).nonzero()[0], (on > following).nonzero()[0]
+        return turns_of(on, self.repeats)
 
     def recovered(self, closings: np.ndarray) -> np.ndarray:
         """The current that a switch's closing takes from its diode, at each of these samples."""
-        carried = -self.later(self.i, closings, -1.0)
-        return np.asarray(carried * (self.later(self.i, closings) > -0.1 * carried))
+        return recovered_at(self.times, self.i, closings)
 
     @property
     def recovers(self) -> bool:
@@ -107,18 +101,11 @@ class Amounts(NamedTuple):
 
 def edges_of(port: Port, closings: np.ndarray) -> list[Amounts]:
     """Each event's amount is its voltage. A diode recovers when any switch's closing takes its current away."""
-    (on, off), v, i = port.turns, port.v, port.i
-    before = 0.0 if port.position.main.kind in "sd" else -1.0  # a real transistor's edge has begun by then
-    taken, v_on = port.later(i, on), port.later(v, on, before) if before else v[on]
-    taken = taken if before else np.minimum(taken, i[(on + 1) % len(i)])
-    broken = port.later(i, off, before) if before else i[off]
-    every = [
-        Amounts(TURN_ON, on, taken, v_on),
-        Amounts(TURN_OFF, off, broken, port.later(v, off)),
-        Amounts(RECOVERY, closings, port.recovered(closings), port.later(v, closings)),
+    is_ideal, least = port.position.main.kind in "sd", 1e-3 * port.i_rms
+    return [
+        Amounts(row, *hard_edges(port.times, port.v, port.i, samples, row - TURN_ON, is_ideal, least))
+        for row, samples in zip((TURN_ON, TURN_OFF, RECOVERY), (*port.turns, closings), strict=True)
     ]
-    hard = [(each.currents > 1e-3 * port.i_rms) & (each.amounts > 0) for each in every]
-    return [Amounts(each.row, *(x[kept] for x in each[1:])) for each, kept in zip(every, hard, strict=True)]
 
 
 def switched_voltage(edges: Sequence[Amounts], otherwise: float) -> float:
@@ -130,7 +117,8 @@ def switched_voltage(edges: Sequence[Amounts], otherwise: float) -> float:
 def closings_of(ports: Sequence[Port]) -> np.ndarray:
     """The samples before any of them closes. Those within an edge of each other are one."""
     samples = np.sort(np.concatenate([port.turns[0] for port in ports]))
-    return samples[np.diff(ports[0].trace.t[samples], prepend=-np.inf) > ports[0].edge]
+    t = ports[0].trace.t[samples]
+    return np.concatenate((samples[:1], samples[1:][t[1:] - t[:-1] > ports[0].edge]))
 
 
 def switching_of(ports: Sequence[Port], device: Device, closings: np.ndarray) -> chain.Switching:
@@ -154,8 +142,8 @@ def switching_of(ports: Sequence[Port], device: Device, closings: np.ndarray) ->
 
 
 def conduction_of(port: Port) -> chain.Conduction:
-    trace, cycle, i = port.trace, port.cycle, np.maximum(-port.i, 0.0)
-    flows, sums = np.flatnonzero(i), np.zeros((2, PARTS, 2))
-    for y, table in zip((i, i * i), sums, strict=True):
-        port.tabulate(flows, np.zeros(len(flows)), (y * trace.shares)[flows], table)
-    return chain.Conduction(port.v_peak, trace.period / cycle.repeats, sums[0, :, 0], np.sqrt(sums[1, :, 0]))
+    """With columns at 0 A and at some unit, their sum is the mean current, and the second its mean square in units."""
+    trace, unit, tables = port.trace, port.i_rms or 1.0, np.zeros((2, PARTS, 2))
+    add_currents(trace.t, port.clock, port.i, trace.shares, unit, tables)
+    at_zero, at_unit = tables[1].T
+    return chain.Conduction(port.v_peak, trace.period / port.cycle.repeats, at_zero + at_unit, np.sqrt(unit * at_unit))

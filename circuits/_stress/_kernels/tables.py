@@ -16,8 +16,8 @@ def _add(table: np.ndarray, phase: float, place: float, amount: float) -> None:
     height, width = table.shape
     down = (phase - math.floor(phase)) * height
     row, column = max(min(int(down), height - 1), 0), max(min(int(place), width - 2), 0)
-    later, right = amount * height * (down - row), place - column
-    now, following = amount * height - later, row + 1 if row + 1 < height else 0
+    now, later, right = amount * height * (row + 1 - down), amount * height * (down - row), place - column
+    following = row + 1 if row + 1 < height else 0
     table[row, column] += now * (1 - right)
     table[row, column + 1] += now * right
     table[following, column] += later * (1 - right)
