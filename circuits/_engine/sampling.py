@@ -1,6 +1,7 @@
 """From the log of a period to its signals."""
 
 from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from .trace import Trace
 MOST_SAMPLES = 50_000_000  # over all signals
 COARSE = 10.0  # times the usual bend between two samples
 ROUNDING = 1e-14  # of the size of a sum's terms
-EXACT = 1e-8  # of the largest power: the most that rounding may move any
+EXACT, OWN = 1e-7, 1e-2  # the most that rounding may move a power: of the largest, and of itself
 _THINNED = "The circuit rings so much that its samples are thinned. A peak may be low by 1 % of its signal's swing."
 
 
@@ -38,12 +39,13 @@ def unseen(signals: int) -> np.ndarray:
 def _powers(
     system: System, swept: Swept, probes: Sequence[Probe], rows: np.ndarray, pairs: Sequence[tuple[Probe, Probe]]
 ) -> dict[tuple[Probe, Probe], float]:
-    """None at all where rounding would spoil one, as it does where two chokes' currents differ by that of a teraohm."""
+    """But for those that rounding would spoil, as where two chokes' currents differ by that of a teraohm."""
     log, places = swept.log, {probe: place for place, probe in enumerate(probes)}
     order = np.lexsort(log.modes.T) if log.modes.size else np.arange(len(log.z))
     both = rows[[[places[v], places[i]] for v, i in pairs], :]
     watts, sizes = products(*system.fields(), tuple(log), order, both) / log.t[-1]
-    return dict(zip(pairs, watts.tolist(), strict=True)) if ROUNDING * sizes.max() <= EXACT * abs(watts).max() else {}
+    is_sound = ROUNDING * sizes <= np.minimum(EXACT * np.abs(watts).max(), OWN * np.abs(watts))
+    return dict(compress(zip(pairs, watts.tolist(), strict=True), is_sound))
 
 
 def trace_of(
@@ -57,7 +59,8 @@ def trace_of(
     network, log = system.network, swept.log
     powers = _powers(system, swept, probes, rows, metered.pairs) if metered.pairs else {}
     if powers:
-        kept = [place for place, probe in enumerate(probes) if probe not in metered.only]
+        spared = {*metered.only} - {probe for pair in metered.pairs if pair not in powers for probe in pair}
+        kept = [place for place, probe in enumerate(probes) if probe not in spared]
         probes, rows = [probes[place] for place in kept], rows[kept]
     period, most = log.t[-1], MOST_SAMPLES // (len(probes) + 3)
     longest, room, coarseness = min(2 * system.plant.step, period / 16), min(24 * len(log.z) + 1000, most), 1.0
