@@ -58,7 +58,7 @@ def _step_energies(devices: Mapping[Port, Charges], samples: np.ndarray) -> np.n
     for charges in dict.fromkeys(devices.values()):
         steps = [steps_at(port.times, port.v, port.i, samples) for port, own in devices.items() if own == charges]
         before, after, recovered = np.array(steps).swapaxes(0, 1)
-        joules += (charges.step_loss(before, after) + charges.recovery_loss(recovered, after)).sum(axis=0)
+        joules += np.sum(charges.step_loss(before, after) + charges.recovery_loss(recovered, after), axis=0)
     return joules
 
 

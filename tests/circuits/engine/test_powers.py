@@ -24,7 +24,7 @@ def test_a_snubber_burns_its_charge_however_brief_the_spike(seed):
     random = np.random.default_rng(seed)
     tau, on = 10 ** random.uniform(-10, -4), random.uniform(1e-6, 9e-6)
     trace, watts = solved(
-        f"V1 in 0 100\nVg g 0 PULSE(0 1 0 1p 1p {on} 10u)\nS1 in a g 0 high\nS2 a 0 0 g low\nR1 a b {tau / 1e-12}\n"
+        f"V1 in 0 100\nVg g 0 PULSE(0 1 0 1f 1f {on} 10u)\nS1 in a g 0 high\nS2 a 0 0 g low\nR1 a b {tau / 1e-12}\n"
         "C1 b 0 1p\n.model high sw(vt=0.5 ron=1m roff=1g)\n.model low sw(vt=-0.5 ron=1m roff=1g)"
     )
     x, y = math.exp(-on / tau), math.exp(-(10e-6 - on) / tau)
