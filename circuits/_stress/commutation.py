@@ -12,6 +12,7 @@ import numpy as np
 from circuits._spice import TRANSISTORS
 from circuits.semiconductors import Charges
 
+from ._kernels.edges import AFTER, BEFORE, steps_at, undrawn
 from .switches import PARTS, Port
 
 SOFT_VOLTAGE, NO_CURRENT = 0.02, 1e-2  # of the peak voltage, and of the RMS current
@@ -31,25 +32,34 @@ class Joules(NamedTuple):
     is_instant: bool = True
 
 
-def _coincide(port: Port, samples: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """How many of the others are within an edge of each sample."""
-    t, period = port.trace.t, port.trace.period
-    times = np.sort(np.concatenate([t[others] - period, t[others], t[others] + period]))
-    return np.searchsorted(times, t[samples] + port.edge) - np.searchsorted(times, t[samples] - port.edge)
+def _times(port: Port, samples: np.ndarray) -> np.ndarray:
+    """In order, and with those of the periods before and after."""
+    t, period = np.sort(port.trace.t[samples]), port.trace.period
+    return np.concatenate([t - period, t, t + period])
+
+
+def _coincide(port: Port, samples: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """How many of these times are within an edge of each sample."""
+    t = port.trace.t[samples]
+    return times.searchsorted(t + port.edge) - times.searchsorted(t - port.edge)
 
 
 def _hard_closings(port: Port, openings: np.ndarray) -> np.ndarray:
     """One that takes a reverse current from a switch that opens would find no voltage, after a real dead time."""
-    on = port.turns[0]
+    if not len(on := port.turns[0]):
+        return on
     is_handed = (port.later(port.i, on) < -NO_CURRENT * port.i_rms) & (_coincide(port, on, openings) > 0)
     return np.asarray(on[(port.later(port.v, on, -1.0) > SOFT_VOLTAGE * port.v_peak) & ~is_handed])
 
 
-def _step_energy(port: Port, charges: Charges, samples: np.ndarray) -> np.ndarray:
-    """What this device costs the switches that close at these samples."""
-    before, after = (np.maximum(port.later(port.v, samples, edges), 0.0) for edges in (-1.0, 1.0))
-    recovered = np.maximum(port.recovered(samples), 0.0)
-    return np.asarray(charges.step_loss(before, after) + charges.recovery_loss(recovered, after))
+def _step_energies(devices: Mapping[Port, Charges], samples: np.ndarray) -> np.ndarray:
+    """What these devices cost the switches that close at these samples."""
+    joules = np.zeros(len(samples))
+    for charges in dict.fromkeys(devices.values()):
+        steps = [steps_at(port.times, port.v, port.i, samples) for port, own in devices.items() if own == charges]
+        before, after, recovered = np.array(steps).swapaxes(0, 1)
+        joules += np.sum(charges.step_loss(before, after) + charges.recovery_loss(recovered, after), axis=0)
+    return joules
 
 
 def _body_diode(port: Port, charges: Charges) -> list[Joules]:
@@ -58,9 +68,8 @@ def _body_diode(port: Port, charges: Charges) -> list[Joules]:
     is_on = trace.is_on(port.position.main.key) if port.position.is_switch else np.zeros(len(reverse), bool)
     drawn = np.flatnonzero((reverse > 0) & ~is_on)
     found = [Joules(drawn, charges.v_body * reverse[drawn] * trace.shares[drawn] * trace.period, False)]
-    for samples, side in ((on, 1.0), (off, -1.0)):
-        in_channel, in_diode = port.later(reverse, samples, side), port.later(reverse, samples, -side)
-        found.append(Joules(samples, charges.v_body * charges.dead_time * in_channel * (in_diode < in_channel / 2)))
+    for samples, side in ((on, AFTER), (off, BEFORE)):
+        found.append(Joules(samples, charges.v_body * charges.dead_time * undrawn(port.times, reverse, samples, side)))
     return found
 
 
@@ -79,14 +88,15 @@ def unswitched(port: Port) -> np.ndarray:
 
 def charge_losses(devices: Mapping[Port, Charges], every: Sequence[Port]) -> dict[Port, list[Joules]]:
     """For those of the circuit's positions that are parts. Switches that close together share what that costs."""
-    openings = np.concatenate([port.turns[1] for port in every])
+    openings = _times(every[0], np.concatenate([port.turns[1] for port in every]))
     none = np.zeros(0, int)  # of a switch whose measured energies hold all this
     hard = [_hard_closings(port, openings) if charges.q_oss else none for port, charges in devices.items()]
     closings = np.concatenate(hard)
-    joules = np.sum([_step_energy(port, charges, closings) for port, charges in devices.items()], axis=0)
-    shares = np.split(joules / _coincide(every[0], closings, closings), np.cumsum([len(each) for each in hard]))
-    found = {}
-    for (port, charges), own, share in zip(devices.items(), hard, shares, strict=False):
+    joules, found = np.zeros(0), {}
+    if len(closings):
+        joules = _step_energies(devices, closings) / _coincide(every[0], closings, _times(every[0], closings))
+    for (port, charges), own in zip(devices.items(), hard, strict=True):
+        share, joules = joules[: len(own)], joules[len(own) :]
         found[port] = [Joules(own, share), *(_body_diode(port, charges) if charges.v_body else ())]
         if port.position.main.kind in TRANSISTORS and len(hot := np.flatnonzero(watts := unswitched(port))):
             found[port].append(Joules(hot, watts[hot] * port.trace.period, False))
@@ -99,6 +109,6 @@ def commutations(devices: Mapping[Port, Charges], every: list[Port]) -> dict[Por
     for port, losses in charge_losses(devices, every).items():
         trace, heat = port.trace, np.zeros((PARTS, 2))
         samples, joules = np.concatenate([x.samples for x in losses]), np.concatenate([x.joules for x in losses])
-        trace.tabulate(samples, port.cycle, np.zeros(len(samples)), joules / trace.period, heat)
+        port.tabulate(samples, np.zeros(len(samples)), joules / trace.period, heat)
         found[port] = Commutation(heat[:, 0].copy(), len(port.turns[0]) / trace.period)
     return found

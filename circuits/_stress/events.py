@@ -109,13 +109,7 @@ def overvoltage_of(course: Course, working: Trace, final: Trace | None, capacito
 class EventPort(Port):
     """On a Course's trace, whose end does not lead back to its start."""
 
-    def later(self, y: np.ndarray, samples: np.ndarray, edges: float = 1.0) -> np.ndarray:
-        return np.interp(self.trace.t[samples] + edges * self.edge, self.trace.t, y)
-
-    @cached_property
-    def turns(self) -> tuple[np.ndarray, np.ndarray]:
-        on = self.trace.is_on(self.position.main.key) if self.position.is_switch else np.zeros(1, bool)
-        return np.flatnonzero(on[1:] & ~on[:-1]), np.flatnonzero(on[:-1] & ~on[1:])
+    repeats = False
 
     @property
     def pulses(self) -> float:

@@ -15,6 +15,8 @@ from circuits import chain
 from circuits._engine import Cycle, Trace
 from circuits.semiconductors import Device
 
+from ._kernels.edges import delayed, hard_edges, lasting_peak, recovered_at, turns_of
+from ._kernels.tables import add_amounts, add_currents
 from .wiring import Position
 
 PARTS = 60  # of a device's cycle
@@ -25,6 +27,8 @@ SWITCH_CURRENT, DIODE_CURRENT, TURN_ON, TURN_OFF, RECOVERY = range(5)  # the row
 class Port:
     """A position's voltage and current, signed so that it blocks a positive voltage. A diode's current is negative."""
 
+    repeats = True  # the trace's end leads back to its start
+
     def __init__(self, trace: Trace, position: Position) -> None:
         main, self.trace, self.position = position.main, trace, position
         v, i = trace.signals[main.voltage], trace.signals[main.current]
@@ -34,42 +38,33 @@ class Port:
         self.v, self.i = (-v, -i) if is_reversed else (v, i)
         self.v_peak, self.i_rms = max(float(self.v.max()), 0.0), trace.statistics(i).rms
         self.edge = min(EDGE, trace.period / len(trace.t) / 4)
+        self.times = trace.t, self.edge, self.repeats
 
     def later(self, y: np.ndarray, samples: np.ndarray, edges: float = 1.0) -> np.ndarray:
-        t = self.trace.t
-        return np.interp((t[samples] + edges * self.edge - t[0]) % self.trace.period + t[0], t, y)
+        return delayed(self.times, y, samples, edges)
 
-    @property
+    @cached_property
     def i_peak(self) -> float:
         return self.peak_of(np.abs(self.i))
 
     def peak_of(self, size: np.ndarray) -> float:
         """Without spikes that are over within an edge, such as a snubber's discharge."""
-        peak = 0.0
-        for least in (0.9 * size.max(), 0.0):  # most often, the highest samples settle it
-            high = np.flatnonzero(size >= least)
-            peak = float(np.minimum(size[high], np.maximum(self.later(size, high), self.later(size, high, -1))).max())
-            if peak >= least:
-                break
-        return peak
+        return lasting_peak(self.times, size, int(size.argmax()))
 
     @property
     def pulses(self) -> float:
         """How often in a second it starts to conduct."""
-        blocks = self.v > self.v_peak / 50
-        return np.count_nonzero(blocks & ~np.roll(blocks, -1)) / self.trace.period
+        return len(turns_of(self.v > self.v_peak / 50, True)[1]) / self.trace.period
 
     @cached_property
     def turns(self) -> tuple[np.ndarray, np.ndarray]:
         """The last samples before it closes, and before it opens."""
         on = self.trace.is_on(self.position.main.key) if self.position.is_switch else np.zeros(1, bool)
-        following = np.roll(on, -1)
-        return np.flatnonzero(following & ~on), np.flatnonzero(on & ~following)
+        return turns_of(on, self.repeats)
 
     def recovered(self, closings: np.ndarray) -> np.ndarray:
         """The current that a switch's closing takes from its diode, at each of these samples."""
-        carried = -self.later(self.i, closings, -1.0)
-        return np.asarray(carried * (self.later(self.i, closings) > -0.1 * carried))
+        return recovered_at(self.times, self.i, closings)
 
     @property
     def recovers(self) -> bool:
@@ -84,6 +79,16 @@ class Port:
         count = int((np.abs(lines) / np.arange(1, 129)).argmax()) + 1
         return Cycle(count, -float(np.angle(lines[count - 1])) / math.tau)
 
+    @cached_property
+    def clock(self) -> tuple[float, float]:
+        """Its cycles in a second, and their phase at t = 0."""
+        rate = self.cycle.repeats / self.trace.period
+        return rate, -self.cycle.start - rate * float(self.trace.t[0])
+
+    def tabulate(self, samples: np.ndarray, columns: np.ndarray, amounts: np.ndarray, table: np.ndarray) -> None:
+        """Add amounts at these samples to a table by [equal part of its cycle, column], as rates within each part."""
+        add_amounts(self.trace.t[samples], self.clock, columns, amounts, table)
+
 
 class Amounts(NamedTuple):
     """In a second of the whole period, at these samples and currents."""
@@ -96,18 +101,11 @@ class Amounts(NamedTuple):
 
 def edges_of(port: Port, closings: np.ndarray) -> list[Amounts]:
     """Each event's amount is its voltage. A diode recovers when any switch's closing takes its current away."""
-    (on, off), v, i = port.turns, port.v, port.i
-    before = 0.0 if port.position.main.kind in "sd" else -1.0  # a real transistor's edge has begun by then
-    taken, v_on = port.later(i, on), port.later(v, on, before) if before else v[on]
-    taken = taken if before else np.minimum(taken, i[(on + 1) % len(i)])
-    broken = port.later(i, off, before) if before else i[off]
-    every = [
-        Amounts(TURN_ON, on, taken, v_on),
-        Amounts(TURN_OFF, off, broken, port.later(v, off)),
-        Amounts(RECOVERY, closings, port.recovered(closings), port.later(v, closings)),
+    is_ideal, least = port.position.main.kind in "sd", 1e-3 * port.i_rms
+    return [
+        Amounts(row, *hard_edges(port.times, port.v, port.i, samples, row - TURN_ON, is_ideal, least))
+        for row, samples in zip((TURN_ON, TURN_OFF, RECOVERY), (*port.turns, closings), strict=True)
     ]
-    hard = [(each.currents > 1e-3 * port.i_rms) & (each.amounts > 0) for each in every]
-    return [Amounts(each.row, *(x[kept] for x in each[1:])) for each, kept in zip(every, hard, strict=True)]
 
 
 def switched_voltage(edges: Sequence[Amounts], otherwise: float) -> float:
@@ -118,37 +116,34 @@ def switched_voltage(edges: Sequence[Amounts], otherwise: float) -> float:
 
 def closings_of(ports: Sequence[Port]) -> np.ndarray:
     """The samples before any of them closes. Those within an edge of each other are one."""
-    samples = np.unique(np.concatenate([port.turns[0] for port in ports]))
-    return samples[np.diff(ports[0].trace.t[samples], prepend=-np.inf) > ports[0].edge]
+    samples = np.sort(np.concatenate([port.turns[0] for port in ports]))
+    t = ports[0].trace.t[samples]
+    return np.concatenate((samples[:1], samples[1:][t[1:] - t[:-1] > ports[0].edge]))
 
 
 def switching_of(ports: Sequence[Port], device: Device, closings: np.ndarray) -> chain.Switching:
     """The mean of like positions, each with its cycle turned to its own current."""
     trace, v_peak = ports[0].trace, max(port.v_peak for port in ports)
-    events, cycles = [edges_of(port, closings) for port in ports], [port.cycle for port in ports]
+    events, amperes = [edges_of(port, closings) for port in ports], float(device.currents[1])
     v_mean = switched_voltage([each for own in events for each in own], v_peak)
     duties = np.zeros((5, PARTS, len(device.currents)))
-    for port, own, cycle in zip(ports, events, cycles, strict=True):
-        every = [each._replace(amounts=each.amounts / (v_mean * trace.period)) for each in own if len(each.samples)]
-        for row, i in ((SWITCH_CURRENT, port.i), (DIODE_CURRENT, -port.i)):
-            flows = np.flatnonzero(i > 0)
-            every.append(Amounts(row, flows, i[flows], i[flows] * trace.shares[flows]))
-        for each in every:
-            trace.tabulate(
-                each.samples, cycle, each.currents / device.currents[1], each.amounts / len(ports), duties[each.row]
-            )
+    for port, own in zip(ports, events, strict=True):
+        add_currents(trace.t, port.clock, port.i, trace.shares, amperes, duties[SWITCH_CURRENT : DIODE_CURRENT + 1])
+        for row, samples, currents, volts in (each for each in own if len(each.samples)):
+            port.tabulate(samples, currents / amperes, volts / (v_mean * trace.period), duties[row])
+    duties /= len(ports)
     return chain.Switching(
         v_mean,
         v_peak,
         max(port.i_peak for port in ports),
-        trace.period / cycles[0].repeats,
+        trace.period / ports[0].cycle.repeats,
         duties.swapaxes(0, 1).copy(),
     )
 
 
 def conduction_of(port: Port) -> chain.Conduction:
-    trace, cycle, i = port.trace, port.cycle, np.maximum(-port.i, 0.0)
-    flows, sums = np.flatnonzero(i), np.zeros((2, PARTS, 2))
-    for y, table in zip((i, i * i), sums, strict=True):
-        trace.tabulate(flows, cycle, np.zeros(len(flows)), (y * trace.shares)[flows], table)
-    return chain.Conduction(port.v_peak, trace.period / cycle.repeats, sums[0, :, 0], np.sqrt(sums[1, :, 0]))
+    """With columns at 0 A and at some unit, their sum is the mean current, and the second its mean square in units."""
+    trace, unit, tables = port.trace, port.i_rms or 1.0, np.zeros((2, PARTS, 2))
+    add_currents(trace.t, port.clock, port.i, trace.shares, unit, tables)
+    at_zero, at_unit = tables[1].T
+    return chain.Conduction(port.v_peak, trace.period / port.cycle.repeats, at_zero + at_unit, np.sqrt(unit * at_unit))
