@@ -54,6 +54,10 @@ class Changes:
                 found += [x for x in lowered(circuit, in_time=True).of_kind("i") if x.shape and x.shape.kind == TIMED]
         return found
 
+    @property
+    def may_come(self) -> bool:
+        return bool(self._sources)
+
     @cached_property
     def currents(self) -> set[str]:
         """The keys of the current sources that change."""

@@ -9,7 +9,7 @@ from .formulas import with_clock
 from .history import Search, check_latches, wound_up
 from .levels import anchored, balanced
 from .network import Network
-from .sampling import trace_of
+from .sampling import UNMETERED, Metered, trace_of
 from .shooting import shoot
 from .steady import STILL_PERIOD, Steady, clock_division, starting_state, steady_state
 from .system import System
@@ -51,7 +51,7 @@ def _with_flip_flops(system: System, values: Mapping[str, float], start: np.ndar
     return system, steady._replace(notes=[*steady.notes, note])
 
 
-def solve(network: Network, values: Mapping[str, float]) -> Trace:
+def solve(network: Network, values: Mapping[str, float], metered: Metered = UNMETERED) -> Trace:
     """Raises ValueError for a value that no circuit can have, Unsuited, and what `steady_state` raises."""
     notes = list(network.notes)
     with np.errstate(all="ignore"):
@@ -67,4 +67,4 @@ def solve(network: Network, values: Mapping[str, float]) -> Trace:
         notes.append(f"A frequency was moved by over {100 * NUDGE:g} %, to give all sources a common period.")
     if system.common.is_merged:
         notes.append("Two frequencies that differ by under 0.1 % are taken as one, so their phase does not drift.")
-    return trace_of(system, steady.swept, network.probes, system.probes, [*notes, *steady.notes])
+    return trace_of(system, steady.swept, network.probes, system.probes, [*notes, *steady.notes], metered)

@@ -15,6 +15,7 @@ from .event import Event, Span
 from .formulas import MOMENT
 from .network import Network
 from .recording import TooLong
+from .sampling import UNMETERED, Metered
 from .trace import Trace
 from .transient import Follower
 from .transistors import Idealised, is_forced
@@ -28,8 +29,10 @@ _TAKES_OVER = "So ngspice runs the circuit, which is far slower."
 class _Variant:
     """The circuit with some elements set from outside, and its solver on each engine."""
 
-    def __init__(self, settable: Settable, probes: list[Probe], in_time: bool, has_moment: bool) -> None:
-        self.settable, self.probes, self.in_time = settable, probes, in_time
+    def __init__(
+        self, settable: Settable, probes: list[Probe], in_time: bool, has_moment: bool, metered: Metered
+    ) -> None:
+        self.settable, self.probes, self.in_time, self.metered = settable, probes, in_time, metered
         self.circuit = at_a_moment(settable.circuit) if has_moment else settable.circuit
 
     def _of(self, idealised: Idealised) -> Solver:
@@ -49,7 +52,8 @@ class _Variant:
             network = Network(self.circuit, self.probes)
         except Unsuited as reason:
             return reason.with_traceback(None)
-        return lambda values: solve(network, values)
+        metered = self.metered
+        return lambda values: solve(network, values, metered)
 
     @cached_property
     def theirs(self) -> Solver:
@@ -81,13 +85,18 @@ class Simulation:
     elements other values than the netlist's, by key. The engine that found `like` finds them.
     """
 
-    def __init__(self, circuit: Circuit, probes: Iterable[Probe], engine: str = "builtin") -> None:
+    def __init__(
+        self, circuit: Circuit, probes: Iterable[Probe], engine: str = "builtin", metered: Metered = UNMETERED
+    ) -> None:
+        self._metered = metered
         self.circuit, self.probes, self._engine = circuit, list(dict.fromkeys(probes)), engine
         self._variants: dict[tuple[frozenset[str], bool, bool], _Variant] = {}
 
     def _variant(self, keys: frozenset[str], in_time: bool, has_moment: bool = False) -> _Variant:
         if (key := (keys, in_time, has_moment)) not in self._variants:
-            self._variants[key] = _Variant(Settable(self.circuit, keys), self.probes, in_time, has_moment)
+            self._variants[key] = _Variant(
+                Settable(self.circuit, keys), self.probes, in_time, has_moment, self._metered
+            )
         return self._variants[key]
 
     def prepare(self, keys: frozenset[str] = frozenset(), in_time: bool = False) -> None:

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import chain
 
 from circuits._engine import Changes, Trace
+from circuits._engine.sampling import Metered
 from circuits._engine.simulation import Simulation
 from circuits._spice import SWITCHES, Element, Probe
 from circuits._spice.measures import branches_of
@@ -74,11 +75,13 @@ class Binding:
     @cached_property
     def simulation(self) -> Simulation:
         probes: list[Probe] = [probe for each in self.circuit.measures for probe in each.probes]
-        probes += [each.voltage for each in (*self._among(self.stores, "c"), *self.consumers)]
-        probes += [each.current for each in (*self.stores, *self.consumers)]
+        probes += [each.voltage for each in self._among(self.stores, "c")] + [each.current for each in self.stores]
         probes += [winding.current for each in self.transformers for winding in each.windings]
         probes += [probe for each in self.positions for probe in each.probes]
-        return Simulation(self.circuit, probes, self.engine)
+        pairs = [(each.voltage, each.current) for each in self.consumers]
+        has_event = self.changes.may_come or self.measures.timed  # its pulses are judged against the steady samples
+        metered = Metered() if has_event else Metered(pairs, {*chain(*pairs)} - {*probes})
+        return Simulation(self.circuit, [*probes, *chain(*pairs)], self.engine, metered)
 
     @cached_property
     def aged_simulation(self) -> Simulation:

@@ -31,7 +31,7 @@ def consumers(circuit: Circuit) -> list[Element]:
 
 def watts_of(trace: Trace, elements: Sequence[Element]) -> dict[str, float]:
     """Into each, by its key."""
-    return {each.key: trace.mean(trace.signals[each.voltage] * trace.signals[each.current]) for each in elements}
+    return {each.key: trace.power(each.voltage, each.current) for each in elements}
 
 
 def supplied(watts: Mapping[str, float]) -> float:

@@ -28,7 +28,7 @@ def runs(monkeypatch):
 
 
 def fails_with(monkeypatch, error_of):
-    def solve(network, values):
+    def solve(network, values, metered):
         raise error_of(network.circuit)
 
     monkeypatch.setattr(simulation, "solve", solve)
