@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from circuits._model.jit import entry, hot_loop
+from circuits._model.jit import entry, hot_loop, inlined
 
 from .records import Coil, Excitation, Tables
 
@@ -76,7 +76,7 @@ def saturation(core: Any, material: Any, L: float, turns: float) -> float:
     return material.B_sat * turns * core.A_min / L if core.gaps else bias_for(core, material, SATURATED * L, turns)
 
 
-@hot_loop
+@inlined
 def core_loss(t: Tables, core: Any, turns: float, gap: float, flux: np.ndarray, T: float) -> float:
     watts, log_area = 0.0, math.log(turns * core.A_e)
     for k in range(len(t.terms)):
@@ -103,7 +103,7 @@ def sections(windings: int, winding: int) -> int:
     return 2 if windings > 1 and winding == 0 else 1
 
 
-@hot_loop
+@inlined
 def thickness(t: Tables, core: Any, coil: Coil, j: int) -> float:
     """Of one section of a winding, in whole layers."""
     D = outer_diameter(t.wires[coil.wires[j]], j)
@@ -111,7 +111,7 @@ def thickness(t: Tables, core: Any, coil: Coil, j: int) -> float:
     return D * math.ceil(wires / math.floor(core.height / D)) if core.height >= D else math.inf
 
 
-@hot_loop
+@inlined
 def lay(t: Tables, core: Any, coil: Coil, edges: np.ndarray) -> float:
     """Fills in where each section starts and ends, from the former. Returns the whole build."""
     windings, at = len(coil.turns), 0.0
@@ -121,25 +121,25 @@ def lay(t: Tables, core: Any, coil: Coil, edges: np.ndarray) -> float:
     return at
 
 
-@hot_loop
+@inlined
 def _turn_length(core: Any, edges: np.ndarray, section: int) -> float:
     return core.perimeter + math.pi * (edges[section, 0] + edges[section, 1])
 
 
-@hot_loop
+@inlined
 def length_of(core: Any, coil: Coil, edges: np.ndarray, j: int) -> float:
     windings = len(coil.turns)
     outer = windings if sections(windings, j) == 2 else j
     return coil.turns[j] * (_turn_length(core, edges, j) + _turn_length(core, edges, outer)) / 2
 
 
-@hot_loop
+@inlined
 def resistance(t: Tables, core: Any, coil: Coil, edges: np.ndarray, j: int) -> float:
     """At 20 °C."""
     return RESISTIVITY * length_of(core, coil, edges, j) / (coil.parallels[j] * t.wires[coil.wires[j]].area)
 
 
-@hot_loop
+@inlined
 def price_of(t: Tables, core: Any, coil: Coil, edges: np.ndarray) -> float:
     price = core.price
     for j in range(len(coil.turns)):
@@ -166,7 +166,7 @@ def _near_gap(core: Any, gap: float, edges: np.ndarray, section: int) -> float:
     )
 
 
-@hot_loop
+@inlined
 def copper_loss(t: Tables, core: Any, coil: Coil, gap: float, edges: np.ndarray, x: Excitation, point: int) -> tuple:
     """The loss in the DC resistance at 20 °C, and that of eddy currents, which is taken at 100 °C."""
     direct = eddy = 0.0

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuits._model.jit import entry, hot_loop
+from circuits._model.jit import entry, inlined
 
 from .physics import (
+    LABOUR,
+    PER_TURN,
     RESISTIVITY,
     TAPE,
     biased,
@@ -61,12 +63,12 @@ class Work(NamedTuple):
     best: np.ndarray
 
 
-@hot_loop
+@inlined
 def _hottest(material: Any, want: Wanted, point: int) -> float:
     return max(min(want.T_air[point] + want.rise, material.T_max - HEADROOM), want.T_air[point] + 1)
 
 
-@hot_loop
+@inlined
 def _fewest_turns(core: Any, material: Any, want: Wanted, x: Excitation) -> int:
     """0 where no number of turns will do."""
     turns, current = math.sqrt(want.L * reluctance(core, material, 0.0)), 0.0
@@ -87,7 +89,7 @@ def _fewest_turns(core: Any, material: Any, want: Wanted, x: Excitation) -> int:
     return high if biased(core, material, high, current) <= OVER * want.L else 0
 
 
-@hot_loop
+@inlined
 def _set_turns(coil: Coil, ratios: np.ndarray, first: int) -> int:
     """The fewest turns from `first` on, at which whole turns give every ratio."""
     for turns in range(first, MOST_TURNS):
@@ -100,7 +102,7 @@ def _set_turns(coil: Coil, ratios: np.ndarray, first: int) -> int:
     return MOST_TURNS
 
 
-@hot_loop
+@inlined
 def _thread(t: Tables, core: Any, coil: Coil, j: int, twins: int, family: int, build: float) -> bool:
     """Gives a winding the most copper of a family that fits so deep a section."""
     most, turns = 0.0, math.ceil(coil.turns[j] / sections(len(coil.turns), j))
@@ -118,7 +120,7 @@ def _thread(t: Tables, core: Any, coil: Coil, j: int, twins: int, family: int, b
     return most > 0
 
 
-@hot_loop
+@inlined
 def _fill(t: Tables, core: Any, twins: np.ndarray, work: Work, family: int, fill: float) -> bool:
     """The windings take their shares from the smallest on, so that what whole layers leave goes to the next."""
     windings = len(work.shares)
@@ -135,7 +137,7 @@ def _fill(t: Tables, core: Any, twins: np.ndarray, work: Work, family: int, fill
     return True
 
 
-@hot_loop
+@inlined
 def _heat(t: Tables, core: Any, gap: float, want: Wanted, x: Excitation, work: Work) -> tuple[float, float]:
     """The largest share of its limits that the copper takes: without eddy currents, and with them."""
     material, alone, whole = t.materials[core.material], 0.0, 0.0
@@ -150,7 +152,7 @@ def _heat(t: Tables, core: Any, gap: float, want: Wanted, x: Excitation, work: W
     return alone, whole
 
 
-@hot_loop
+@inlined
 def _try_wires(t: Tables, place: int, gap: float, least: float, want: Wanted, x: Excitation, work: Work) -> None:
     """No fill below `least` can stay cool."""
     core, coil = t.cores[place], work.coil
@@ -179,13 +181,13 @@ def _try_wires(t: Tables, place: int, gap: float, least: float, want: Wanted, x:
                     )
 
 
-@hot_loop
+@inlined
 def _one_turn(core: Any) -> float:
     """Ω at 20 °C of a window that is full of round wire, as one turn."""
     return RESISTIVITY * (core.perimeter + 2 * core.build) / (math.pi / 4 * core.height * core.build)
 
 
-@hot_loop
+@inlined
 def _least_copper_loss(core: Any, coil: Coil, x: Excitation, point: int) -> float:
     """At 20 °C. No winding is better than one that fills the window."""
     amperes = 0.0
@@ -194,17 +196,29 @@ def _least_copper_loss(core: Any, coil: Coil, x: Excitation, point: int) -> floa
     return _one_turn(core) * amperes**2
 
 
-@hot_loop
-def _is_too_crowded(core: Any, material: Any, want: Wanted, x: Excitation, coil: Coil) -> bool:
-    """Whether these turns, and so any more, would be too hot with no loss in the core."""
+@inlined
+def _crowding(core: Any, material: Any, want: Wanted, x: Excitation, coil: Coil) -> float:
+    """The share of its allowed rise that a full window would take, with no loss in the core. More turns take more."""
+    most = 0.0
     for point in want.points:
         T = _hottest(material, want, point)
-        if _least_copper_loss(core, coil, x, point) * warmer(T) * core.R_th > T - want.T_air[point]:
-            return True
-    return False
+        most = max(most, _least_copper_loss(core, coil, x, point) * warmer(T) * core.R_th / (T - want.T_air[point]))
+    return most
 
 
-@hot_loop
+@inlined
+def _least_price(core: Any, wire: Any, coil: Coil, crowding: float) -> float:
+    """No coil of these turns or more stays cool for less. `wire` is of the cheapest copper.
+
+    Its turns are at least as long as the former is around. A lone winding's are longer by its own depth.
+    """
+    depth = crowding * core.build * core.perimeter / (core.perimeter + 2 * core.build)
+    turn = core.perimeter + (math.pi * depth if len(coil.turns) == 1 else 0.0)
+    copper = math.pi / 4 * core.height * depth * turn * turn / core.perimeter
+    return core.price + LABOUR * len(coil.turns) + PER_TURN * coil.turns[0] + copper * wire.price / wire.area
+
+
+@inlined
 def _least_fill(t: Tables, core: Any, gap: float, want: Wanted, x: Excitation, work: Work) -> float:
     """The share of the window that the copper needs at least. Fills in what the core's loss leaves it."""
     least = 0.0
@@ -218,7 +232,7 @@ def _least_fill(t: Tables, core: Any, gap: float, want: Wanted, x: Excitation, w
     return least * core.perimeter / (core.perimeter + (1 - min(least, 1.0)) * 2 * core.build)  # its turns are shorter
 
 
-@hot_loop
+@inlined
 def _try_core(t: Tables, place: int, want: Wanted, x: Excitation, work: Work) -> None:
     core, tries = t.cores[place], 0
     material = t.materials[core.material]
@@ -226,7 +240,10 @@ def _try_core(t: Tables, place: int, want: Wanted, x: Excitation, work: Work) ->
     most = math.sqrt(want.L * reluctance(core, material, widest_gap(core))) if core.gaps else float(turns)
     while 0 < turns <= most and tries < TURN_TRIES:
         turns = _set_turns(work.coil, want.ratios, turns)
-        if turns > most or turns >= MOST_TURNS or _is_too_crowded(core, material, want, x, work.coil):
+        crowding = _crowding(core, material, want, x, work.coil)
+        if turns > most or turns >= MOST_TURNS or crowding > 1:
+            break
+        if _least_price(core, t.wires[0], work.coil, crowding) >= work.best[1]:
             break
         gap = gap_for(core, material, want.L, float(turns))
         least = _least_fill(t, core, gap, want, x, work)
@@ -236,7 +253,7 @@ def _try_core(t: Tables, place: int, want: Wanted, x: Excitation, work: Work) ->
         turns = max(turns + 1, int(turns * TURN_STEP))
 
 
-@hot_loop
+@inlined
 def _share_window(want: Wanted, x: Excitation, shares: np.ndarray) -> None:
     """By ampere-turns, which loses least. A small winding gets more, and no two get the same."""
     for j in range(len(shares)):
