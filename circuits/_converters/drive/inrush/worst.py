@@ -1,6 +1,7 @@
 """The worst instant for the supply to return. Each peak has its own."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,32 +32,37 @@ def _link(row: np.ndarray) -> Link:
 
 
 @entry
-def _search(links: np.ndarray, peaks: np.ndarray) -> None:
-    """Fill in a row of Peaks for each row of a Link's values: from a scan, and then from halving around its best."""
-    no_trace, scan, all_heats = np.empty((0, 3)), np.empty((2, 64)), np.empty((6, 2))
-    for design in range(len(links)):
-        k, found = _link(links[design]), peaks[design]
-        v_crest, spacing, heats = crest(k), SPACING / k.bridges, all_heats[: 3 * int(k.bridges)]
-        instants, found[2] = round(repeat_angle(k) / spacing), 0.0
-        for n in range(instants):
-            scan[0, n], scan[1, n], I2t = pulse(k, n * spacing, v_crest, heats, no_trace)
-            found[2] = max(found[2], I2t)
-        for which in range(2):
-            n = 0
-            for other in range(instants):
-                n = other if scan[which, other] > scan[which, n] else n
-            best, angle, width = scan[which, n], n * spacing, spacing
-            drop = best - min(scan[which, (n - 1) % instants], scan[which, (n + 1) % instants])
-            for _ in range(REFINEMENTS):
-                if drop < 8 * FLAT * best:  # a parabola's top is at most an eighth of that above the best
-                    break
-                centre, width, drop = angle, width / 2, drop / 4
-                for beside in (centre - width, centre + width):
-                    peak = pulse(k, beside, v_crest, heats, no_trace)[which]
-                    if peak > best:
-                        best, angle = peak, beside
-            found[which], found[3 + which] = best, angle
-        found[1] = max(found[1], v_crest)
+def _search(row: np.ndarray, found: np.ndarray) -> None:
+    """Fill in the fields of Peaks for a Link's values: from a scan, and then from halving around its best."""
+    k, no_trace, scan = _link(row), np.empty((0, 3)), np.empty((2, 64))
+    v_crest, spacing, heats = crest(k), SPACING / k.bridges, np.empty((3 * int(k.bridges), 2))
+    instants, found[2] = round(repeat_angle(k) / spacing), 0.0
+    for n in range(instants):
+        scan[0, n], scan[1, n], I2t = pulse(k, n * spacing, v_crest, heats, no_trace)
+        found[2] = max(found[2], I2t)
+    for which in range(2):
+        n = 0
+        for other in range(instants):
+            n = other if scan[which, other] > scan[which, n] else n
+        best, angle, width = scan[which, n], n * spacing, spacing
+        drop = best - min(scan[which, (n - 1) % instants], scan[which, (n + 1) % instants])
+        for _ in range(REFINEMENTS):
+            if drop < 8 * FLAT * best:  # a parabola's top is at most an eighth of that above the best
+                break
+            centre, width, drop = angle, width / 2, drop / 4
+            for beside in (centre - width, centre + width):
+                peak = pulse(k, beside, v_crest, heats, no_trace)[which]
+                if peak > best:
+                    best, angle = peak, beside
+        found[which], found[3 + which] = best, angle
+    found[1] = max(found[1], v_crest)
+
+
+@lru_cache(maxsize=8192)
+def _peaks_of(values: tuple[float, ...]) -> np.ndarray:
+    """Sizing follows the same returns that the design then meets at its corners."""
+    _search(np.array(values), found := np.empty(len(Peaks._fields)))
+    return found
 
 
 @entry
@@ -73,9 +79,8 @@ def worst(link: Link, where: np.ndarray | bool = True) -> Peaks:
     """For a Link of arrays. The peaks are NaN but `where` that holds, and for values that are not numbers."""
     rows = _rows(link)
     chosen, peaks = ~np.isnan(rows).any(axis=1) & where, np.full((len(rows), len(Peaks._fields)), np.nan)
-    found = peaks[chosen]
-    _search(rows[chosen], found)
-    peaks[chosen] = found
+    for design in np.flatnonzero(chosen):
+        peaks[design] = _peaks_of(tuple(rows[design].tolist()))
     return Peaks(*peaks.T)
 
 
