@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
-from typing import Any, Literal, Protocol, Self
+from typing import Any, ClassVar, Literal, Protocol, Self
 
 from .batch import Detail, grouped
 from .findings import Findings, Infeasible, Response
@@ -14,7 +14,6 @@ from .parameters import Parameter, declared, unknown_name
 from .run import Run
 from .variables import variable_named, variables_in, with_variables
 
-MOST_SIDE_BY_SIDE = 256
 Settings = Mapping[str, object]
 
 
@@ -70,6 +69,7 @@ class Model:
     # From the record and its corners to the pins. `_evaluate` gets the record with those filled in.
     _pins: Callable[[Any, Sequence[Settings]], dict[str, Any]] = field(default=lambda p, corners: {}, kw_only=True)
     _asked_by: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # responses that need a parameter set
+    _most_side_by_side: ClassVar[int] = 256
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -151,7 +151,7 @@ class Model:
 
     def _in_batches(self, points: Iterator[object], detail: Detail) -> list[Run]:
         runs: list[Run] = []
-        while batch := self._runs(islice(points, 1 if detail == "whole" else MOST_SIDE_BY_SIDE), detail):
+        while batch := self._runs(islice(points, 1 if detail == "whole" else self._most_side_by_side), detail):
             runs += batch
         return runs
 

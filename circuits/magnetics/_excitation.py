@@ -86,4 +86,6 @@ def joined(points: Sequence[Excitation]) -> Excitation:
 
 def shared(x: Excitation, count: Values) -> Excitation:
     """On each of so many like parts in parallel."""
+    if np.all(count == 1):
+        return x
     return Excitation(x.peak, x.flux, *(np.ascontiguousarray((each.T / np.square(count)).T) for each in x[2:]))

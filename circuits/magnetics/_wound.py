@@ -140,7 +140,7 @@ def wind(
     best = Wound(wanted[:, 0], np.ones(designs), np.full(designs, -1), coils, sections)
     price, is_open = np.full(designs, math.inf), wanted[:, 0] > 0
     for parts in PARALLEL:
-        each, x_each = wanted * [parts, 1] * is_open[:, None], x if parts == 1 else shared(x, parts)
+        each, x_each = wanted * [parts, 1] * is_open[:, None], shared(x, parts)
         core, coils = cheapest(tuple(tables()), _order(among), each, ratios, twins, tuple(x_each), air)
         found = Wound(best.L, np.full(designs, float(parts)), core, coils, sections)
         together = np.where(found.core < 0, math.inf, parts * found.price)
