@@ -37,21 +37,22 @@ def _two_ngspices() -> float:
 
 def sweep() -> Rows:
     command("simulate", "drive")
-    study = f"{SWEEP}20000"
+    runs = 100_000
+    study = f"{SWEEP}{runs}"
     one, peer, fastest = interleaved(lambda: _run(study)[0], ngspice, lambda: pulsim(2700))
-    ratio = peer * 20_000 / one
+    ratio = peer * runs / one
     yield (
-        "20,000-run Latin hypercube, `--jobs 1`",
-        f"{show(one)}, {20_000 / one:,.0f} points/s",
+        f"{runs:,}-run Latin hypercube, `--jobs 1`",
+        f"{show(one)}, {runs / one:,.0f} points/s",
         f"ngspice {1 / peer:.2f} points/s",
         f"{ratio:,.0f}×",
         "1000×",
         ratio >= 1000,
     )
-    ratio = fastest * 20_000 / one
+    ratio = fastest * runs / one
     yield (
         "The same, a point",
-        show(one / 20_000),
+        show(one / runs),
         f"Pulsim at 2700 Hz {show(fastest)}",
         f"{ratio:.0f}×",
         "100×",

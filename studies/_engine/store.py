@@ -19,7 +19,10 @@ from pydantic_core import from_json, to_json
 from .record import Record
 
 FILE, FORMAT, APPLICATION = "store.sqlite", 1, 0x52504C46
-_SETTINGS = "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -16000;"
+# One chunk of a large study changes a thousand pages of the index, after which SQLite would copy its log every time.
+_SETTINGS = """
+PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 10000; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -16000;
+"""
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
