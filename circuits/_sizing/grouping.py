@@ -42,6 +42,7 @@ class ArrayModel(Model):
 
     _hardware_kind: Callable[[Any], Sequence[Values]]
     _shared: Collection[str]
+    _most_side_by_side = 1024  # a point in an array takes little memory
 
     @cached_property
     def _defaults(self) -> dict[str, object]:
@@ -81,6 +82,12 @@ class ArrayModel(Model):
 
     def _point(self, values: Settings) -> Settings:
         return values
+
+    def _point_on(self, hardware: Sized, conditions: Settings) -> object:
+        """It states every number that any corner sets, so that it can share a batch with the corners."""
+        moved = (name for corner in hardware.corners for name in corner)
+        stated = {name: x for name in moved if type(x := self._defaults.get(name)) is float}
+        return super()._point_on(Sized(stated | dict(hardware.choices), hardware.pins, hardware.corners), conditions)
 
     def _runs(self, points: Iterable[dict[str, object]], detail: Detail) -> list[Run]:
         points = list(points)

@@ -5,8 +5,9 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import groupby
 from typing import IO
 
 import pandas as pd
@@ -62,21 +63,29 @@ def _csv_cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
-def _csv_column(column: pd.Series) -> list[str]:
-    if column.dtype.kind != "f":
-        cell = lru_cache(maxsize=1000)(_csv_cell)
-        return [cell(value) if type(value) is str else _csv_cell(value) for value in column.tolist()]
-    # The JSON writer gives the same shortest digits as repr, several times faster. 50.0 is written 50.
-    text = pydantic_core.to_json(column.tolist(), inf_nan_mode="null").decode()[1:-1] + ","
-    return text.replace("null", "").replace(".0,", ",").split(",")[:-1]
+def _csv_texts(column: pd.Series) -> list[str]:
+    cell = lru_cache(maxsize=1000)(_csv_cell)
+    return [cell(value) if type(value) is str else _csv_cell(value) for value in column.tolist()]
+
+
+def _csv_numbers(columns: Iterable[pd.Series]) -> list[str]:
+    """By row. The JSON writer gives the same shortest digits as repr, several times faster. 50.0 is written 50."""
+    rows = list(zip(*(column.tolist() for column in columns), strict=True))
+    text = pydantic_core.to_json(rows, inf_nan_mode="null").decode().replace("null", "")
+    return text.replace(".0,", ",").replace(".0]", "]")[2:-2].split("],[")
 
 
 def write_csv(table: pd.DataFrame, file: IO[str]) -> None:
     """Cells are joined by hand, because the csv module would look at each digit of each number."""
     file.write(",".join(map(_csv_cell, table.columns)) + "\n")
     for start in range(0, len(table), 10_000):
-        columns = [_csv_column(column) for _, column in table.iloc[start : start + 10_000].items()]
-        file.writelines((",".join(cells) or '""') + "\n" for cells in zip(*columns, strict=True))
+        columns, pieces = (column for _, column in table.iloc[start : start + 10_000].items()), list[list[str]]()
+        for are_numbers, neighbours in groupby(columns, lambda column: column.dtype.kind == "f"):
+            if are_numbers:
+                pieces.append(_csv_numbers(neighbours))
+            else:
+                pieces += map(_csv_texts, neighbours)
+        file.writelines((",".join(cells) or '""') + "\n" for cells in zip(*pieces, strict=True))
 
 
 def _rows(table: pd.DataFrame, escape: Callable[[str], str]) -> Iterator[list[str]]:
