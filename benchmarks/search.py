@@ -1,6 +1,8 @@
 """What a search costs, and how good its front is."""
 
+import heapq
 import math
+import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +22,8 @@ from .timing import Missing, Rows, seconds, show
 SAMPLES = Path(studies.__file__).with_name("_samples")
 SEEDS, SAMPLERS, TRIALS = range(5), ("nsga2", "nsga3", "tpe", "random"), 2000
 PEER_SEEDS = range(10)
+WORKERS, GENERATIONS, MANY_TRIALS = 256, (40, 256, 1024, 4096), 16_384
+POINT_SECONDS, UNEVENNESS = 60, 0.3  # the median, and the standard deviation of its logarithm
 # Reference points, a little beyond each true front.
 CORNERS = {
     "zdt1": (1.1, 1.1), "tnk": (1.2, 1.2), "osy": (-20, 85), "welded_beam": (40, 0.018), "bnh": (150, 55),
@@ -93,6 +97,49 @@ def drive_hypervolume() -> Rows:
             ratio,
             "99 %" * default,
             shares.min() >= 0.99 if default else None,
+        )
+
+
+class _SimulatedCluster:
+    """Only a clock. A free worker takes the next point, and all wait while the search chooses a generation."""
+
+    def __init__(self, seed: int) -> None:
+        self.now = self.worked = 0.0
+        self._rng, self._returned = np.random.default_rng(seed), time.process_time()
+
+    def __call__(self, points: list[dict[str, float]]) -> list[dict[str, float]]:
+        free, rows = [self.now + time.process_time() - self._returned] * WORKERS, []
+        lengths = POINT_SECONDS * self._rng.lognormal(0, UNEVENNESS, len(points))
+        for point, length in zip(points, lengths, strict=True):
+            heapq.heapreplace(free, ended := free[0] + length)
+            rows.append(_zdt1(**point) | {"ended": ended})
+        self.now, self.worked, self._returned = max(free), self.worked + lengths.sum(), time.process_time()
+        return rows
+
+
+def many_workers() -> Rows:
+    """Means of three seeds on ZDT1 with ten factors. Hypervolume is a share of the true front's, f2 = 1 - √f1."""
+    corner = CORNERS["zdt1"]
+
+    def share(trials: pd.DataFrame) -> float:
+        return float(moocore.hypervolume(trials[["f1", "f2"]].to_numpy(), ref=corner) / (math.prod(corner) - 1 / 3))
+
+    def simulated(generation: int, seed: int) -> list[float]:
+        cluster, options = _SimulatedCluster(seed), {"trials": MANY_TRIALS, "seed": seed, "generation": generation}
+        trials = optimize.search(cluster, _box(10), minimize=["f1", "f2"], batch=True, **options).trials
+        parts = trials[: MANY_TRIALS // 4], trials, trials[trials["ended"] <= 1800], trials[trials["ended"] <= 3600]
+        return [cluster.worked / (WORKERS * cluster.now), cluster.now / 3600, *map(share, parts)]
+
+    for generation in GENERATIONS:
+        busy, hours, few, many, early, late = np.mean([simulated(generation, seed) for seed in range(3)], axis=0)
+        yield (
+            f"{WORKERS} simulated workers, generations of {generation}",
+            f"{busy:.0%} busy; {MANY_TRIALS:,} trials in {hours:.1f} h",
+            "the true front",
+            f"{few:.1%} after {MANY_TRIALS // 4:,} trials, {many:.1%} after all; "
+            f"{early:.1%} after 30 min, {late:.1%} after 1 h",
+            "",
+            None,
         )
 
 

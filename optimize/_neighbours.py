@@ -39,9 +39,11 @@ class Neighbours:
             return self._genes[:0]
         scaled = self._losses / np.maximum(np.ptp(self._losses, axis=0), 1e-300)
         tried = rng.integers(size, size=3 * count)
-        distances = np.linalg.norm(scaled[tried, None] - scaled, axis=2)
-        ranked = distances.argsort(axis=1)[:, 1:]
-        room = np.take_along_axis(distances, ranked[:, :3], axis=1).sum(axis=1).reshape(count, 3)
+        distinct, which = np.unique(tried, return_inverse=True)  # a large generation tries each many times
+        distances = np.linalg.norm(scaled[distinct, None] - scaled, axis=2)
+        nearest = distances.argsort(axis=1)[:, 1 : NEAREST + 1]
+        room = np.take_along_axis(distances, nearest[:, :3], axis=1).sum(axis=1)[which].reshape(count, 3)
+        ranked = nearest[which]
         picked = 3 * np.arange(count) + room.argmax(axis=1)
         own = self._genes[tried[picked]]
         partner, one, other = (self._genes[ranked[picked, rng.integers(NEAREST, size=count)]] for _ in range(3))

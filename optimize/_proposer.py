@@ -1,7 +1,7 @@
 """Ask optuna for points that have not been run.
 
-optuna's cost for a trial grows with its study's length. So every few generations a new study starts from
-the best trials so far, which keeps that cost flat. The same step starts the search from a design's runs.
+optuna's cost for a trial grows with its study's length. So a new study often starts from the best
+trials so far, which keeps that cost flat. The same step starts the search from a design's runs.
 """
 
 import math
@@ -24,9 +24,9 @@ from ._guide import Describe, Guide
 from ._neighbours import Neighbours
 from ._result import Point, Scored
 
-POPULATION, GENERATIONS_PER_STUDY = 40, 4
-# Of a generation, so many points come from neighbours on the front, or from the guide where points can be described.
-BESIDE, GUIDED = 25, 30
+POPULATION, TRIALS_PER_STUDY = 40, 160  # a larger generation has the same few parents, with more offspring each
+# This share of a generation comes from neighbours on the front, or from the guide where points can be described.
+BESIDE, GUIDED = 5 / 8, 3 / 4
 # Best designs often lie on a limit. optuna draws from a slightly wider range, and the excess maps onto the limit.
 REACH = 1.1
 
@@ -120,12 +120,13 @@ class Proposer:
         seed: int,
         known: Sequence[Scored],
         describe: Describe | None,
+        size: int,
     ) -> None:
         self._genes = {f"x{i}": _Gene(factor) for i, factor in enumerate(factors)}
         self._space = {name: gene.distribution for name, gene in self._genes.items()}
         self._objectives, self._sampler, self._rng = objectives, sampler, np.random.default_rng(seed)
         self._pool, self._seen = list[Scored](), {each.point for each in known}
-        self._generation = 0
+        self._generation, self._size = 0, size
         self._asked: list[optuna.Trial] = []
         self._guide = Guide(factors, describe, self._rng) if describe and sampler != "random" else None
         choices = [gene.is_choice for gene in self._genes.values()]
@@ -174,29 +175,39 @@ class Proposer:
     def _own_points(self) -> list[Point]:
         """Those that optuna does not breed. It learns of them when its next study starts."""
         if self._guide:
-            return self._guide.propose(GUIDED, self._seen)
-        rows = self._neighbours.propose(BESIDE) if self._neighbours else np.empty((0, len(self._genes)))
+            return self._guide.propose(int(GUIDED * self._size), self._seen)
+        rows = self._neighbours.propose(int(BESIDE * self._size)) if self._neighbours else []
         return [point for point in dict.fromkeys(self._points_at(rows)) if point not in self._seen]
+
+    def _bred(self, count: int) -> list[Point]:
+        """Fewer if no new point can be found."""
+        points, self._asked = [], []
+        trials = [self._study.ask(self._space) for _ in range(count)]
+        bred = self._points_at([itemgetter(*self._genes)(trial.params) for trial in trials])
+        for trial, point in zip(trials, bred, strict=True):
+            if point in self._seen:
+                self._study.tell(trial, state=optuna.trial.TrialState.FAIL)
+                if (other := self._unseen_near(point)) is None:
+                    break
+                point, trial = other, self._fixed(other)
+            self._seen.add(point)
+            self._asked.append(trial)
+            points.append(point)
+        return points
 
     def ask(self, most: int) -> list[Point]:
         """The next generation, or its first `most` points; fewer if no new point can be found."""
         points = self._own_points()[:most]
         self._seen.update(points)
+        wanted = min(most, self._size) - len(points)
         with _quiet():
-            if self._generation % GENERATIONS_PER_STUDY == 0:
+            if self._generation % max(TRIALS_PER_STUDY // self._size, 1) == 0:
                 self._restart()
-            self._generation, self._asked = self._generation + 1, []
-            trials = [self._study.ask(self._space) for _ in range(min(most, POPULATION) - len(points))]
-            bred = self._points_at([itemgetter(*self._genes)(trial.params) for trial in trials])
-            for trial, point in zip(trials, bred, strict=True):
-                if point in self._seen:
-                    self._study.tell(trial, state=optuna.trial.TrialState.FAIL)
-                    if (other := self._unseen_near(point)) is None:
-                        break
-                    point, trial = other, self._fixed(other)
-                self._seen.add(point)
-                self._asked.append(trial)
-                points.append(point)
+            self._generation += 1
+            points += self._bred(min(wanted, TRIALS_PER_STUDY))
+            for made in range(TRIALS_PER_STUDY, wanted, TRIALS_PER_STUDY):  # a large generation takes several studies
+                self._restart()
+                points += self._bred(min(wanted - made, TRIALS_PER_STUDY))
         return points
 
     def _learn(self, results: Sequence[Scored]) -> None:

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
@@ -18,6 +18,8 @@ from ._result import Point, Scored, Search
 
 SAMPLERS = ("nsga2", "nsga3", "tpe", "random", "surrogate")
 MAX_TRIALS = 1_000_000
+GENERATION, MAX_GENERATION = 40, 10_000
+BATCH, MAX_BATCH = 4, 256  # the surrogate's generation, in which each point takes longer to choose than the last
 NOT_OK = 1e9  # a violation above that of any run which gave numbers
 _NUMBERS = float, Real  # the first is the usual one, and far quicker to test for
 Row = Mapping[str, Any]
@@ -84,6 +86,15 @@ def _inside(factor: Factor, value: Any) -> bool:
     return factor.low <= value <= factor.high and not (factor.integer and value % 1)
 
 
+def _generation(asked: int | None, sampler: str) -> int:
+    usual, most = (BATCH, MAX_BATCH) if sampler == "surrogate" else (GENERATION, MAX_GENERATION)
+    if asked is None:
+        return usual
+    if not (isinstance(asked, Integral) and 1 <= asked <= most):
+        raise ValueError(f"generation = {asked!r} must be a whole number from 1 to {most:,} for the {sampler} sampler.")
+    return int(asked)
+
+
 def search(
     function: Callable[..., Any],
     factors: Sequence[Factor],
@@ -95,6 +106,7 @@ def search(
     seed: int = 0,
     start: pd.DataFrame | None = None,
     sampler: str = "nsga2",
+    generation: int | None = None,
     batch: bool = False,
     announce: Callable[[int], None] | None = None,
     describe: Callable[[pd.DataFrame], Any] | None = None,
@@ -106,12 +118,15 @@ def search(
     responses; `trials` new points are added to them. A discrete space that small is run whole.
     `announce` is told how many new points there will be, before the first is run. For a factor with very many
     levels, `describe` gives a row of numbers for each row of a table of points, and the search learns from those.
-    The "surrogate" sampler is for a slow function: it chooses its first 200 trials as `propose` does, four at a time.
+    The "surrogate" sampler is for a slow function: it chooses its first 200 trials as `propose` does.
+    `generation` is how many points are handed out before their results are needed: 40, or 4 for the surrogate.
+    A larger one feeds more workers, and learns less from each trial.
     """
     check_factors(factors)
     signs, sampler = directions(minimize, maximize), resolve("sampler", sampler, SAMPLERS)
     if not 0 <= trials <= MAX_TRIALS:
         raise ValueError(f"trials = {trials:,} is outside its limits: 0 to {MAX_TRIALS:,}.")
+    size = _generation(generation, sampler)
     names, evaluate = [factor.name for factor in factors], function if batch else _one_at_a_time(function)
     ledger = _Ledger(names, signs, as_constraints(constraints))
 
@@ -136,13 +151,13 @@ def search(
     elif sampler == "surrogate":
         from ._surrogate import run_batches  # scipy is slow to import
 
-        run_batches(factors, describe, signs, ledger.constraints, trials, seed, ledger.readings, run)
+        run_batches(factors, describe, signs, ledger.constraints, trials, size, seed, ledger.readings, run)
     if not exhaustive and len(ledger.rows) < trials + len(known):
         with warnings.catch_warnings(action="ignore"):  # in a notebook, optuna's own bars ask for widgets
             from ._proposer import Proposer  # optuna is slow to import
 
-        breeder = "nsga2" if sampler == "surrogate" else sampler
-        proposer = Proposer(factors, len(signs), breeder, seed, list(ledger.scores), describe)
+        breeder, size = ("nsga2", max(size, GENERATION)) if sampler == "surrogate" else (sampler, size)
+        proposer = Proposer(factors, len(signs), breeder, seed, list(ledger.scores), describe, size)
         while (left := trials + len(known) - len(ledger.rows)) and (points := proposer.ask(left)):
             proposer.tell(run(points))
     if not ledger.rows:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from circuits import parse_quantity
 from doe.text import suggest
@@ -120,7 +120,15 @@ class OptimizeTable(Table):
     trials: Annotated[Count, Field(le=1_000_000)] = 1000
     seed: Seed = 0
     sampler: str = "nsga2"
+    generation: Annotated[Count, Field(ge=1, le=10_000)] | None = None
     choose: Annotated[Choice, BeforeValidator(lambda value: {} if value == "knee" else value)] = Choice()
+
+    @field_validator("generation")
+    @classmethod
+    def _within_the_samplers_limit(cls, size: int | None, known: ValidationInfo) -> int | None:
+        if size and size > 256 and known.data.get("sampler", "").lower() == "surrogate":
+            raise ValueError("the surrogate sampler chooses at most 256 trials at a time")
+        return size
 
 
 class MarginsTable(Table):

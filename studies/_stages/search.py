@@ -1,5 +1,6 @@
 """Search for the front, starting from the design's runs."""
 
+import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -48,12 +49,32 @@ def _judged(rows: list[dict[str, Any]], reasons: Mapping[str, str]) -> list[dict
     return rows
 
 
+class _Idleness:
+    """Says once that there are more workers than a generation can feed. A cluster's number of them may grow."""
+
+    def __init__(self, study: Spec, runner: Runner) -> None:
+        self._runner, self._said, self._generation = runner, False, 0
+        self._scenarios = len(study.margins.scenarios) if study.margins and study.margins.in_search else 1
+
+    def check(self, handed_out: int, trials: int) -> None:
+        """The last generation may be short. If the first holds all the trials, a larger one would not help."""
+        self._generation, workers = max(self._generation, handed_out), self._runner.workers
+        if not self._said and self._generation < trials and self._generation * self._scenarios < workers:
+            self._said = True
+            logging.getLogger("ripplelife").info(
+                "The search hands out %d trials at a time, too few for %d workers. "
+                "To use them all, set generation = %d or more under [optimize].",
+                self._generation, workers, math.ceil(workers / self._scenarios),
+            )  # fmt: skip
+
+
 def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
     if not (goal := study.goal):
         return earlier.adding()
     start, bars = earlier.runs.drop(columns=[*filter(None, (study.blocks, study.whole_plot))]), list[Advance]()
 
-    options = goal.table.model_dump(include={"minimize", "maximize", "trials", "seed", "sampler"})
+    options = goal.table.model_dump(include={"minimize", "maximize", "trials", "seed", "sampler", "generation"})
+    idleness, totals = _Idleness(study, runner), list[int]()
     if study.measured:  # a lucky reading must not win, so the runs too are judged by the fits, which are quick
         start = runner.run(start[study.names].drop_duplicates(ignore_index=True), lambda _: None)
         options["sampler"] = options["sampler"].replace("surrogate", "nsga2")
@@ -61,9 +82,14 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
     def judged(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return _judged(rows, reasons_for(goal.names, runner.lacking))
 
+    def announce(total: int) -> None:
+        totals.append(total)
+        bars.append(runner.bar("Search", total))
+
     def evaluate(points: list[dict[str, object]]) -> list[dict[str, object]]:
         if not points:
             return []
+        idleness.check(len(points), totals[0])
         if study.margins and study.margins.in_search:
             runs = runner.run(pd.DataFrame(points), bars[0])
             return judged(_with_margins(study, goal, runner, runs).to_dict("records"))
@@ -81,7 +107,7 @@ def run_search(study: Spec, runner: Runner, earlier: Results) -> Results:
             start=pd.DataFrame(known) if known else None,
             batch=True,
             describe=describer(study.settings, study.factors),
-            announce=lambda total: bars.append(runner.bar("Search", total)),
+            announce=announce,
         )
     if study.model:
         found = replace(
