@@ -18,6 +18,7 @@ from studies._files.export import file_name
 from studies._stages.results import Results
 
 MOST_IN_A_CORNER = 4  # entries of a legend; more would hide the curves
+PANEL, ACROSS = (3.8, 2.7), 2  # inches: one panel's labels can be read when it fills a phone's width
 
 
 class Planned(NamedTuple):
@@ -25,6 +26,7 @@ class Planned(NamedTuple):
     section: str  # of the report
     caption: str
     draw: Callable[[], Figure]
+    panels: int = 1  # if more, it can be cut into so many equal cells, ACROSS in a row, each with its own labels
 
 
 def _legend_over(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> None:
@@ -62,14 +64,20 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
         style.legend(axes, lines, list(panel.series))
 
 
+def _has_bars(panels: Sequence[Panel]) -> bool:
+    """Their names take room that must be measured. Numbers need known room, and measuring it takes a third longer."""
+    return any(panel.kind == "bar" for panel in panels)
+
+
 def _chart(panels: Sequence[Panel]) -> Figure:
-    figure, every = style.panels(len(panels), 2, (6.5, 3.4) if len(panels) == 1 else (4.4, 2.9))
+    size = PANEL if not _has_bars(panels) else (6.5, 3.4) if len(panels) == 1 else (4.4, 2.9)
+    figure, every = style.panels(len(panels), ACROSS, size)
     for axes, panel in zip(every, panels, strict=True):
         _draw_panel(axes, panel)
-    if all(panel.kind != "bar" for panel in panels):  # numbers need known room, and measuring it takes a third longer
-        (width, height), (across, down) = figure.get_size_inches(), (min(len(panels), 2), -(-len(panels) // 2))
+    if not _has_bars(panels):
+        width, height = figure.get_size_inches()
         figure.set_layout_engine(None)
-        gaps = {"wspace": 1.05 / (width / across - 1.05), "hspace": 0.65 / (height / down - 0.65)}
+        gaps = {"wspace": 1.07 / (size[0] - 1.07), "hspace": 0.65 / (size[1] - 0.65)}
         figure.subplots_adjust(0.92 / width, 0.52 / height, 1 - 0.15 / width, 1 - 0.13 / height, **gaps)
     return figure
 
@@ -82,7 +90,8 @@ def run_figures(run: circuits.Run) -> dict[str, Figure]:
 def chart_figures(run: circuits.Run) -> Iterator[Planned]:
     for name, panels in run.charts().items():
         section = "sheet" if name in ("waveforms", "event", "dip", "spectrum", "capacitor-spectrum") else "model"
-        yield Planned(name, section, name.replace("-", " ").capitalize(), partial(_chart, panels))
+        caption, cells = name.replace("-", " ").capitalize(), 1 if _has_bars(panels) else len(panels)
+        yield Planned(name, section, caption, partial(_chart, panels), cells)
 
 
 def anova_figures(result: Anova, section: str = "") -> Iterator[Planned]:

@@ -45,7 +45,7 @@ def write_report(folder: Path, results: Results) -> None:
     """Each figure's files, and the page that shows them."""
     from .figures import study_figures  # matplotlib and jinja2 are slow to import
     from .images import files_of
-    from .page import Picture, render
+    from .page import picture_of, render
 
     pictures = []
     for planned in study_figures(results):
@@ -54,7 +54,7 @@ def write_report(folder: Path, results: Results) -> None:
         for ending, content in files.items():
             with _whole_file(folder / "figures" / f"{planned.name}.{ending}") as file:
                 file.write(content)
-        pictures.append(Picture(planned.section, planned.caption, files["png"]))
+        pictures.append(picture_of(planned, files["png"]))
     page = render(results, pictures)
     with _whole_file(folder / "report.html") as file:
         file.write(page.encode())

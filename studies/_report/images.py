@@ -1,6 +1,7 @@
 """A figure as PNG and SVG."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator
 from PIL import Image
+
+DPI = 160
 
 
 @contextmanager
@@ -54,10 +57,15 @@ def _keep_places(figure: Figure) -> None:
             legend.set_loc(tuple(within.transform(legend.get_frame().get_bbox().p0)))
 
 
+def _encoded(picture: Image.Image) -> bytes:
+    picture.save(file := io.BytesIO(), "png", dpi=(DPI, DPI), compress_level=3)
+    return file.getvalue()
+
+
 def png_of(figure: Figure) -> bytes:
     """In 256 colours, which is a third of the size and of the time. The figure then keeps this layout."""
     with _drawing():
-        figure.set_dpi(160)
+        figure.set_dpi(DPI)
         _spare_work(figure)
         (canvas := FigureCanvasAgg(figure)).draw()
         _keep_places(figure)
@@ -68,13 +76,23 @@ def png_of(figure: Figure) -> bytes:
     palette, paper = picture.getpalette() or [], 3 * int(np.argmax(picture.histogram()))
     if min(palette[paper : paper + 3]) > 240:
         picture.putpalette([*palette[:paper], 255, 255, 255, *palette[paper + 3 :]])
-    picture.save(file := io.BytesIO(), "png", dpi=(160, 160), compress_level=3)
-    return file.getvalue()
+    return _encoded(picture)
+
+
+def cells_of(png: bytes, count: int, across: int) -> list[tuple[bytes, float]]:
+    """The first `count` of a grid's equal cells, each as a PNG with its width in inches."""
+    picture, across = Image.open(io.BytesIO(png)), min(count, across)
+    width, height = picture.width / across, picture.height / math.ceil(count / across)
+    if count == 1:
+        return [(png, width / DPI)]
+    places = (divmod(number, across) for number in range(count))
+    boxes = ((column * width, row * height, (column + 1) * width, (row + 1) * height) for row, column in places)
+    return [(_encoded(picture.crop(box)), width / DPI) for box in boxes]
 
 
 def files_of(figure: Figure) -> dict[str, bytes]:
     """By their endings."""
     png = png_of(figure)
     with _drawing():
-        figure.savefig(svg := io.BytesIO(), format="svg", dpi=160, metadata={"Date": None})
+        figure.savefig(svg := io.BytesIO(), format="svg", dpi=DPI, metadata={"Date": None})
     return {"png": png, "svg": svg.getvalue()}

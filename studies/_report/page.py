@@ -18,6 +18,8 @@ from studies._stages.results import Results
 
 from .answer import answer, notes
 from .explorer import explorer_of
+from .figures import ACROSS, Planned, chart_figures
+from .images import cells_of, png_of
 from .profiler import profiles_of
 from .sheet import sheet_of
 
@@ -32,7 +34,7 @@ LIBRARIES = (
 class Picture(NamedTuple):
     section: str
     caption: str
-    png: bytes
+    panels: list[tuple[str, float]]  # each as a PNG in base64, and its width in inches
 
 
 class _Table(NamedTuple):
@@ -82,20 +84,23 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def _by_section(pictures: Iterable[Picture]) -> dict[str, list[tuple[str, str]]]:
-    figures: dict[str, list[tuple[str, str]]] = {}
-    for section, caption, png in pictures:
-        figures.setdefault(section, []).append((caption, base64.b64encode(png).decode()))
+def picture_of(planned: Planned, png: bytes) -> Picture:
+    """Panels that can stand alone are cut apart, so that a narrow screen shows one below another."""
+    panels = [(base64.b64encode(cell).decode(), inches) for cell, inches in cells_of(png, planned.panels, ACROSS)]
+    return Picture(planned.section, planned.caption, panels)
+
+
+def _by_section(pictures: Iterable[Picture]) -> dict[str, list[Picture]]:
+    figures: dict[str, list[Picture]] = {}
+    for picture in pictures:
+        figures.setdefault(picture.section, []).append(picture)
     return figures
 
 
 def render_sheet(run: circuits.Run, model: circuits.Model, given: Iterable[str]) -> str:
     """One design's page alone. `given` names the parameters that the user set."""
-    from .figures import chart_figures  # matplotlib is slow to import
-    from .images import png_of
-
     planned = (each for each in chart_figures(run) if each.section == "sheet")
-    pictures = [Picture(each.section, each.caption, png_of(each.draw())) for each in planned]
+    pictures = [picture_of(each, png_of(each.draw())) for each in planned]
     sheet = sheet_of(run, model, given)
     return _template("base.html").render(
         title=run.model, sheet_title=run.model, sheet=sheet, figures=_by_section(pictures)
@@ -130,7 +135,8 @@ def render(result: Results, pictures: Iterable[Picture]) -> str:
     versions = [*(f"{name} {_version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]
     model = f"{study.subject.name} (digest {study.subject.digest()[:12]})"
     margins = None if result.search else result.margins  # a search's are shown with its front
-    room = max(MOST_BYTES - sum(len(png) for section in figures.values() for _, png in section), LEAST_FOR_TRIALS)
+    used = sum(len(png) for section in figures.values() for picture in section for png, _ in picture.panels)
+    room = max(MOST_BYTES - used, LEAST_FOR_TRIALS)
     explorer = explorer_of(result, result.search, study.goal, room) if result.search and study.goal else None
     return _template("report.html").render(
         title=study.name,

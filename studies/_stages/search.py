@@ -61,7 +61,7 @@ class _Idleness:
         self._generation, workers = max(self._generation, handed_out), self._runner.workers
         if not self._said and self._generation < trials and self._generation * self._scenarios < workers:
             self._said = True
-            logging.getLogger("ripplelife").info(
+            logging.getLogger("ripplelife").warning(
                 "The search hands out %d trials at a time, too few for %d workers. "
                 "To use them all, set generation = %d or more under [optimize].",
                 self._generation, workers, math.ceil(workers / self._scenarios),

@@ -18,7 +18,7 @@ function drawProfiles({ factors, responses }) {
     const line = add(holder, "div");
     factors.forEach((factor, f) => {
       const left = f ? 8 : 68, width = each + left - 8, box = { left, right: width - 6, top: 6, bottom: height - 20 };
-      const label = `${response.name} against ${factor.name}`, extra = isLast ? (factors.some((other) => other.levels) ? 95 : 18) : 0;
+      const label = `${response.name} against ${factor.name}`, extra = isLast ? (factors.some((other) => other.levels) ? 105 : 18) : 0;
       const svg = line.appendChild(document.createElementNS("http://www.w3.org/2000/svg", "svg"));
       for (const [name, value] of Object.entries({ width, height: height + extra, role: "img", "aria-label": label })) svg.setAttribute(name, value);
       const settings = factor.x ?? [...factor.levels.keys()], x = scaleOf(factor, extent(settings), box.left, box.right, 4, factor.log);
@@ -36,8 +36,8 @@ function drawProfiles({ factors, responses }) {
       });
       if (f === 0) add(svg, "text", clipped(heading(response), 21), { transform: `translate(11 ${height / 2 - 4}) rotate(-90)`, "text-anchor": "middle" });
       if (!isLast) return;
-      factor.levels?.forEach((text, i) => add(svg, "text", clipped(text, 14), { transform: `translate(${x.at(i) + 3} ${height - 16}) rotate(-90)`, "text-anchor": "end", class: "small" }));
-      add(svg, "text", clipped(heading(factor), 22), { x: (box.left + box.right) / 2, y: height + (factor.levels ? 91 : 13), "text-anchor": "middle" });
+      factor.levels?.forEach((text, i) => add(svg, "text", clipped(text, 14), { transform: `translate(${x.at(i) + 3} ${height - 16}) rotate(-90)`, "text-anchor": "end" }));
+      add(svg, "text", clipped(heading(factor), 22), { x: (box.left + box.right) / 2, y: height + (factor.levels ? 101 : 13), "text-anchor": "middle" });
     });
   });
 }

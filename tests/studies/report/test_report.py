@@ -1,3 +1,5 @@
+import base64
+import io
 import json
 import re
 import shlex
@@ -6,6 +8,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 import circuits
 import optimize
@@ -137,6 +140,40 @@ def test_the_review_prints_on_one_page_and_the_report_fits_a_phone(visit, drive)
     page.click("#print-sheet")
     assert all(words in page.inner_text("#sheet") for words in ("heat of the capacitor", "Margin", "AN 21-001"))
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) == 1
+    page.set_viewport_size({"width": 732, "height": 973})  # the paper, within its margins
+    page.emulate_media(media="print")
+    assert min(page.eval_on_selector_all("#sheet img", "all => all.map(each => each.height)")) > 100
+
+
+# Each picture's pixels for an inch as it was drawn, at 160 to the inch, and whether its frame hides a part of it.
+PICTURES = """images => images.map(image => ({
+    scale: 160 * image.width / image.naturalWidth, hidden: image.width > image.parentNode.clientWidth,
+    scrolls: getComputedStyle(image.parentNode).overflowX === "auto", alt: image.alt }))"""
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+def test_every_figures_labels_can_be_read_and_the_page_does_not_scroll_sideways(visit, drive, width):
+    page = visit(drive.folder)
+    page.set_viewport_size({"width": width, "height": 700})
+    page.eval_on_selector_all("details", "all => all.forEach(each => { each.open = true })")
+    page.wait_for_function(f"() => document.documentElement.scrollWidth <= {width}")
+    pictures = page.eval_on_selector_all("img", PICTURES)
+    assert min(each["scale"] for each in pictures) * 9 / 72 >= 10.5  # the pixels of an axis's numbers, at 9 points
+    assert all(each["scrolls"] for each in pictures if each["hidden"])
+    waveforms = [each["hidden"] for each in pictures if each["alt"].startswith("Waveforms")]
+    assert waveforms == [False] * 4
+    sizes = page.eval_on_selector_all("svg text", "all => all.map(x => parseFloat(getComputedStyle(x).fontSize))")
+    assert min(sizes) >= 10.5
+    assert min(page.eval_on_selector_all(".bars td:first-child", "all => all.map(x => x.clientWidth)")) > 80
+
+
+def test_a_chart_is_cut_into_panels_between_their_labels(visit, drive):
+    sources = visit(drive.folder).eval_on_selector_all("#sheet img", "all => all.map(each => each.src)")
+    assert len(sources) == 4
+    for source in sources:
+        grey = np.asarray(Image.open(io.BytesIO(base64.b64decode(source.partition(",")[2]))).convert("L"))
+        assert grey.min() < 100
+        assert min(edge.min() for edge in (grey[0], grey[-1], grey[:, 0], grey[:, -1])) > 240
 
 
 def test_a_long_name_on_the_bill_breaks_between_its_phrases(visit, drive):
