@@ -30,10 +30,10 @@ class Planned(NamedTuple):
 
 
 def _legend_over(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> None:
-    """In rows of three, in room that is added over the curves."""
-    (low, high), share = axes.get_ylim(), min(0.04 + 0.07 * -(-len(lines) // 3), 0.6)
+    """In rows of two, in room that is added over the curves."""
+    (low, high), share = axes.get_ylim(), min(0.06 + 0.085 * -(-len(lines) // 2), 0.6)
     axes.set(ylim=(low, low + (high - low) / (1 - share)))
-    style.legend(axes, lines, labels, loc="upper center", ncols=3)
+    style.legend(axes, lines, labels, loc="upper center", ncols=2)
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:

@@ -9,13 +9,13 @@ from itertools import compress
 
 import matplotlib
 import numpy as np
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator
 from PIL import Image
 
-DPI = 160
+DPI, DIGIT = 160, 0.08  # a digit's width on an axis, in inches
 
 
 @contextmanager
@@ -25,6 +25,12 @@ def _drawing() -> Iterator[None]:
         yield
 
 
+def _crowded(axis: XAxis, places: np.ndarray) -> bool:
+    """Whether long numbers, such as hours of life, would run into each other."""
+    step = np.ptp(places[:2]) / np.ptp(axis.get_view_interval()) * axis.axes.bbox.width / DPI
+    return bool(step < DIGIT * max(map(len, axis.get_major_formatter().format_ticks(list(places))), default=0))
+
+
 def _fix_ticks(axis: Axis) -> None:
     """Otherwise they are found again a dozen times, and those beyond the ends are made too."""
     low, high = sorted(axis.get_view_interval())
@@ -32,6 +38,8 @@ def _fix_ticks(axis: Axis) -> None:
     if isinstance(formatter, FixedFormatter) or axis.get_scale() != "linear":
         return
     inside = np.abs(places - (low + high) / 2) <= (high - low) * (0.5 + 1e-9)
+    if isinstance(axis, XAxis) and not isinstance(axis.get_major_locator(), FixedLocator) and _crowded(axis, places):
+        inside &= np.cumsum(inside) % 2 == 1
     labels = FixedFormatter(list(compress(formatter.format_ticks(list(places)), inside)))
     labels.set_offset_string(formatter.get_offset())
     axis.set(major_locator=FixedLocator(list(places[inside])), major_formatter=labels)
