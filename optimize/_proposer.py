@@ -176,7 +176,7 @@ class Proposer:
         """Those that optuna does not breed. It learns of them when its next study starts."""
         if self._guide:
             return self._guide.propose(int(GUIDED * self._size), self._seen)
-        rows = self._neighbours.propose(int(BESIDE * self._size)) if self._neighbours else []
+        rows = self._neighbours.propose(int(BESIDE * self._size)) if self._neighbours else np.empty(0)
         return [point for point in dict.fromkeys(self._points_at(rows)) if point not in self._seen]
 
     def _bred(self, count: int) -> list[Point]:
