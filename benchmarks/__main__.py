@@ -24,6 +24,7 @@ GROUPS = {
     "control": (netlists.behavioural,),
     "events": (netlists.events,),
     "search": (search.bookkeeping, search.drive_hypervolume, search.against_pymoo),
+    "workers": (search.many_workers,),
     "surrogate": (surrogate.hartmann, surrogate.against_other_samplers, surrogate.drive),
     "catalogue": (catalogue.against_enumeration,),
     "mission": (mission.year,),

@@ -100,10 +100,15 @@ class Runner:
         )  # a slow run is stored as soon as it ends
         self._billed = study.names if study.model and study.goal else None  # the columns of a search's points
         self._pool: Pool | None = None
-        self._chunk = 1
+        self._chunk, self._jobs = 1, 1 if cluster or study.measured else jobs
         self.warnings: Counter[str] = Counter()
         self.lacking: set[str] = set()  # those of them that say why a response has no value
         self.computed = self.reused = 0
+
+    @property
+    def workers(self) -> int:
+        """Those of a cluster are known only once it has run a point."""
+        return self._pool.size if self._pool else self._jobs
 
     def close(self) -> None:
         if self._pool:
@@ -125,7 +130,8 @@ class Runner:
             yield chunk, records
             done += len(records)
             rate = done / (time.perf_counter() - began) / self._pool.size
-            self._chunk = 1 if self._singly else int(min(max(rate * CHUNK_SECONDS, 8), LARGEST_CHUNK))
+            least = 8 if self._pool.size == 1 else 1  # slow points in bundles would leave workers waiting
+            self._chunk = 1 if self._singly else int(min(max(rate * CHUNK_SECONDS, least), LARGEST_CHUNK))
 
     def whole_run(self, point: Point) -> circuits.Run | None:
         """Of a built-in model, with its charts. It is not stored."""
