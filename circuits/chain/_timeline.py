@@ -156,11 +156,8 @@ def _operating_points(profile: Profile, columns: list[np.ndarray]) -> tuple[list
     if (profile.speed is not None or profile.columns) and (size := len(columns[0])) <= MOST_EXACT:
         points = [Point(row[0], row[1], row[2:]) for row in np.column_stack(columns).tolist()]
         return points, np.arange(size, dtype=np.int64)[:, None], np.ones((size, 1))
-    columns = [
-        columns[0],
-        np.sqrt(columns[1]),
-        *columns[2:],
-    ]  # closer at low speed, where a junction's swing grows fast
+    # Points lie closer at low speed, where a junction's swing grows fast.
+    columns = [columns[0], np.sqrt(columns[1]), *columns[2:]]
     most = GRID[sum(bool(np.ptp(column)) for column in columns)]
     axes = zip(columns, ("load", "speed", *profile.columns), strict=True)
     grids, belows, shares = zip(*(_axis(column, most, name == "load") for column, name in axes), strict=True)

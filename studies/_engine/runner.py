@@ -95,9 +95,8 @@ class Runner:
         self._open_pool = partial(_open_pool, study.subject, jobs, cluster, study.file.timeout)
         self._own = [*study.own_responses, *study.operation.regulated] if study.model else []
         self._operation, self._senses = study.operation, study.senses
-        self._singly = not (study.model or study.measured) or bool(
-            study.file.timeout
-        )  # a slow run is stored as soon as it ends
+        # A slow run is stored as soon as it ends.
+        self._singly = not (study.model or study.measured) or bool(study.file.timeout)
         self._billed = study.names if study.model and study.goal else None  # the columns of a search's points
         self._pool: Pool | None = None
         self._chunk, self._jobs = 1, 1 if cluster or study.measured else jobs
