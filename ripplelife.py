@@ -59,7 +59,7 @@ def test(arguments: list[str]) -> NoReturn:
             sys.exit(code)
     # Compile once, not once in each test process.
     subprocess.run([program("ripplelife"), "simulate", "drive"], stdout=subprocess.DEVNULL, check=True)
-    become("pytest", "-n", "2", *arguments)
+    become("pytest", "-n", "2", "--dist", "worksteal", *arguments)  # the slow tests stand together
 
 
 def main(arguments: list[str]) -> NoReturn:
