@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -87,6 +87,7 @@ class Measured:
     readings: pd.DataFrame
     factors: Sequence[doe.Factor]
     transforms: Mapping[str, str | None]
+    _fitted: dict[str, doe.Predictor] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -126,6 +127,12 @@ class Measured:
                 )
 
     def fit(self, response: str) -> doe.Predictor:
+        """Made once for each response."""
+        if response not in self._fitted:
+            self._fitted[response] = self._new_fit(response)
+        return self._fitted[response]
+
+    def _new_fit(self, response: str) -> doe.Predictor:
         self.check_numbers([response])
         # A level that the study does not list was still run, and tells of the other factors.
         factors = [
@@ -136,7 +143,7 @@ class Measured:
             self.good, response, factors, transform=self.transforms.get(response), blocks=self.group("block")
         )
 
-    @cached_property
+    @property
     def fits(self) -> dict[str, doe.Predictor]:
         return {name: self.fit(name) for name in self.transforms}
 
