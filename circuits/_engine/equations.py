@@ -66,7 +66,7 @@ def _new_pool(size: int, devices: int) -> Pool:
     slots = min(MOST_TOPOLOGIES, max(8, POOL_BYTES // (8 * size * (size + 2 * devices))))
     rungs = min(slots * DEEPEST, max(4 * DEEPEST, POOL_BYTES // (8 * size**2)))
     return Pool(
-        table=np.zeros(2 * slots + 3, np.int32),
+        table=np.zeros(2 << (slots - 1).bit_length(), np.int32),
         modes=np.empty((slots, devices), np.uint8),
         drops=np.empty((slots, devices, size)),
         rates=np.empty((slots, size, size)),

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from circuits._model.jit import hot_loop, inlined
+from circuits._model.jit import inlined
 
-from .linear import advance, climb, copy_to, dot, fast_dot, rung_within
+from .linear import advance, climb, copy_fours, dot, fast_dot, rung_within
 from .records import CONTROL, FIRST_STRIDE, HIGH, LOW, SENSED, STRIDES, Plant, Pool
 from .topology import rungs_of, slot_of
 
@@ -20,7 +20,7 @@ MOST_STRIDES = 20_000_000
 @inlined
 def _side(sense: np.ndarray, bounds: np.ndarray, z: np.ndarray) -> int:
     """+1 above the bounds, -1 below, and 0 within."""
-    value = dot(sense, z)
+    value = fast_dot(sense, 0, z)
     excess = max(bounds[0] - value, value - bounds[1])
     if not excess > FLOOR:
         return 0
@@ -41,14 +41,12 @@ def _rests_at(level: float, sense: np.ndarray, rates: np.ndarray, z: np.ndarray,
     return abs(speed) * step < FLOOR
 
 
-@hot_loop
+@inlined
 def _any_outside(senses: np.ndarray, bounds: np.ndarray, z: np.ndarray) -> bool:
-    for device in range(len(senses)):
-        if not bounds[device, 0] <= fast_dot(senses, device, z) <= bounds[device, 1] and _side(
-            senses[device], bounds[device], z
-        ):
-            return True
-    return False
+    device = 0
+    while device < len(senses) and not _side(senses[device], bounds[device], z):
+        device += 1
+    return device < len(senses)
 
 
 @inlined
@@ -65,7 +63,7 @@ def _next_mode(pieces: np.ndarray, mode: int, value: float, is_careful: bool) ->
     return mode
 
 
-@hot_loop
+@inlined
 def settle(plant: Plant, pool: Pool, z: np.ndarray, modes: np.ndarray, moved: np.ndarray) -> int:
     """The slot of the modes that agree with z. Those just `moved` stay.
 
@@ -111,7 +109,7 @@ def _first_crossing(
     return first
 
 
-@hot_loop
+@inlined
 def run_to_event(
     plant: Plant, pool: Pool, slot: int, z: np.ndarray, span: float, is_blind: bool, moved: np.ndarray, work: np.ndarray
 ) -> tuple[float, bool]:
@@ -133,13 +131,13 @@ def run_to_event(
         is_last = stride >= span - elapsed
         if is_last:
             stride = span - elapsed
-            copy_to(ahead, z)
+            copy_fours(ahead, z)
             advance(ladder, step, ahead, stride, DIGITS, trial)
         else:
             climb(ladder[level], z, 1.0, ahead)
         if _any_outside(senses, bounds, ahead):
             break
-        copy_to(z, ahead)
+        copy_fours(z, ahead)
         pool.used[STRIDES] += 1
         if is_last or pool.used[STRIDES] > MOST_STRIDES:
             return span, False
@@ -150,10 +148,10 @@ def run_to_event(
         if half < stride:
             climb(ladder[level], z, 1.0, trial)
             if _any_outside(senses, bounds, trial):
-                copy_to(ahead, trial)
+                copy_fours(ahead, trial)
                 stride = half
             else:
-                copy_to(z, trial)
+                copy_fours(z, trial)
                 elapsed, stride = elapsed + half, stride - half
         level += 1
     share = _first_crossing(senses, bounds, z, ahead, moved)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     Instruction = tuple[Signature, Callable[..., ir.Value | None]]  # its types, and what emits its code
 
-_VECTOR = ir.VectorType(ir.DoubleType(), 4)
+_VECTOR, _LANES = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.IntType(32), 4)
 _FUSED = ("contract",)
 
 
@@ -42,6 +42,13 @@ def _address(
     return builder.bitcast(
         builder.gep(context.make_array(kind)(context, builder, row).data, [place]), _VECTOR.as_pointer()
     )
+
+
+def _spread(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+    four = ir.Constant(_VECTOR, ir.Undefined)
+    for lane in range(4):
+        four = builder.insert_element(four, number, ir.IntType(32)(lane))
+    return four
 
 
 @_instruction
@@ -72,10 +79,7 @@ def plus(typing: Context, total: _Four, weight: types.Float, four: _Four) -> Ins
     """total + weight·four."""
 
     def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, given: Sequence[ir.Value]) -> ir.Value:
-        weights = ir.Constant(_VECTOR, ir.Undefined)
-        for lane in range(4):
-            weights = builder.insert_element(weights, given[1], ir.IntType(32)(lane))
-        return builder.fadd(given[0], builder.fmul(weights, given[2], flags=_FUSED), flags=_FUSED)
+        return builder.fadd(given[0], builder.fmul(_spread(builder, given[1]), given[2], flags=_FUSED), flags=_FUSED)
 
     return FOUR(FOUR, types.float64, FOUR), emit
 
@@ -95,3 +99,41 @@ def summed(typing: Context, four: _Four) -> Instruction:
         return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
 
     return types.float64(FOUR), emit
+
+
+@_instruction
+def each_summed(typing: Context, first: _Four, second: _Four, third: _Four, fourth: _Four) -> Instruction:
+    """The sum of each of the four, side by side."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, given: Sequence[ir.Value]) -> ir.Value:
+        def added(one: ir.Value, other: ir.Value, *lanes: list[int]) -> ir.Value:
+            return builder.fadd(*(builder.shuffle_vector(one, other, ir.Constant(_LANES, each)) for each in lanes))
+
+        a, b, c, d = given
+        halves = [0, 1, 4, 5], [2, 3, 6, 7]
+        return added(added(a, c, *halves), added(b, d, *halves), [0, 4, 2, 6], [1, 5, 3, 7])
+
+    return FOUR(FOUR, FOUR, FOUR, FOUR), emit
+
+
+def _chooser(comparison: str) -> Any:
+    def chosen(typing: Context, one: _Four, other: _Four) -> Instruction:
+        def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, given: Sequence[ir.Value]) -> ir.Value:
+            return builder.select(builder.fcmp_ordered(comparison, *given), *given)
+
+        return FOUR(FOUR, FOUR), emit
+
+    return _instruction(chosen)
+
+
+higher, lower = _chooser(">"), _chooser("<")  # place by place; the second, where either is no number
+
+
+@_instruction
+def over(typing: Context, one: _Four, other: _Four) -> Instruction:
+    return FOUR(FOUR, FOUR), lambda context, builder, signature, given: builder.fdiv(*given)
+
+
+@_instruction
+def four_of(typing: Context, number: types.Float) -> Instruction:
+    return FOUR(types.float64), lambda context, builder, signature, given: _spread(builder, given[0])

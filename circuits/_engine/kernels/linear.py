@@ -1,12 +1,13 @@
 """Small dense algebra. At these sizes a call into LAPACK costs more than the arithmetic."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from circuits._model.jit import entry, hot_loop, inlined
 
-from .fours import load, plus, plus_product, store, summed, zeros
+from .fours import each_summed, load, plus, plus_product, store, summed, zeros
 
 
 @inlined
@@ -72,6 +73,13 @@ def copy_to(target: np.ndarray, source: np.ndarray) -> None:
 
 
 @inlined
+def copy_fours(target: np.ndarray, source: np.ndarray) -> None:
+    """A four that was stored one number at a time is slow to load."""
+    for place in range(0, len(target), 4):
+        store(target, place, load(source, place))
+
+
+@inlined
 def dot(row: np.ndarray, z: np.ndarray) -> float:
     total = 0.0
     for place in range(len(z)):
@@ -86,6 +94,17 @@ def fast_dot(rows: np.ndarray, row: int, z: np.ndarray) -> float:
     for place in range(0, len(z), 4):
         total = plus_product(total, load(rows, row * len(z) + place), load(z, place))
     return summed(total)
+
+
+@inlined
+def four_dots(rows: np.ndarray, first: int, z: np.ndarray) -> Any:
+    """As `fast_dot`, for this row and the three after it."""
+    size, a, b, c, d = len(z), zeros(), zeros(), zeros(), zeros()
+    for place in range(0, size, 4):
+        four, here = load(z, place), first * size + place
+        a, b = plus_product(a, load(rows, here), four), plus_product(b, load(rows, here + size), four)
+        c, d = plus_product(c, load(rows, here + 2 * size), four), plus_product(d, load(rows, here + 3 * size), four)
+    return each_summed(a, b, c, d)
 
 
 @hot_loop
@@ -104,9 +123,8 @@ def multiply(a: np.ndarray, b: np.ndarray, scale: float, own: float, out: np.nda
 @inlined
 def climb(rung: np.ndarray, z: np.ndarray, share: float, out: np.ndarray) -> None:
     """out = z + share·rung·z."""
-    size = len(z)
-    for i in range(size):
-        out[i] = z[i] + share * fast_dot(rung, i, z)
+    for i in range(0, len(z), 4):
+        store(out, i, plus(load(z, i), share, four_dots(rung, i, z)))
 
 
 @inlined
@@ -132,11 +150,11 @@ def advance(ladder: np.ndarray, step: float, z: np.ndarray, duration: float, dig
     level, count, share = _digits(duration, step, digits, len(ladder) - 1)
     if share:
         climb(ladder[level], z, share, spare)
-        copy_to(z, spare)
+        copy_fours(z, spare)
     while count:
         if level == 0 or count & 1:
             climb(ladder[level], z, 1.0, spare)
-            copy_to(z, spare)
+            copy_fours(z, spare)
         count, level = (count >> 1, level - 1) if level else (count - 1, 0)
 
 

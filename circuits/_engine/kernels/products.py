@@ -10,9 +10,9 @@ import numpy as np
 from circuits._model.jit import entry, hot_loop, inlined
 
 from .fours import load, plus, store
-from .linear import climb, copy_to, fast_dot, multiply, rung_within
+from .linear import climb, copy_fours, fast_dot, multiply, rung_within
 from .records import DEEPEST, Log, Plant, Pool
-from .topology import build_ladder, over_state, rungs_of, slot_of
+from .topology import build_ladder, differ, over_state, rungs_of, slot_of
 
 DIGITS = 12  # of a stretch's length; the rest, at its end, counts as a share of one more rung
 
@@ -32,7 +32,7 @@ def _add_stretch(ladder: np.ndarray, steps: float, z: np.ndarray, starts: np.nda
         while steps >= 1:
             _add_square(starts[level], z, 1.0)
             climb(ladder[level], z, 1.0, spare)
-            copy_to(z, spare)
+            copy_fours(z, spare)
             steps -= 1
         steps *= 2
     _add_square(starts[last], z, steps / 2)
@@ -83,14 +83,6 @@ def _add_products(pairs: np.ndarray, drops: np.ndarray, moments: np.ndarray, out
         out[1, pair] += size
 
 
-@inlined
-def _differ(modes: np.ndarray, others: np.ndarray) -> bool:
-    differences = 0
-    for device in range(len(modes)):
-        differences += modes[device] != others[device]
-    return differences > 0
-
-
 @entry
 def products(
     plant_fields: tuple, pool_fields: tuple, log_fields: tuple, order: np.ndarray, pairs: np.ndarray
@@ -108,9 +100,9 @@ def products(
         slot = slot_of(plant, pool, modes)
         build_ladder(plant, pool, slot)
         ladder = pool.rungs[rungs_of(pool, slot)]
-        while place < len(order) and not _differ(modes, log.modes[order[place]]):
+        while place < len(order) and not differ(modes, log.modes[order[place]]):
             stretch, place = order[place], place + 1
-            copy_to(rows[0], log.z[stretch])
+            copy_fours(rows[0], log.z[stretch])
             _add_stretch(ladder, (log.t[stretch + 1] - log.t[stretch]) / plant.step, rows[0], starts, rows[1])
         moments[:] = 0.0
         _hand_down(ladder, plant.step, starts, moments, pool.spare)

@@ -38,7 +38,7 @@ class Plant(NamedTuple):
 class Pool(NamedTuple):
     """The topologies met so far, each in a slot. A slot holds only until the next one is asked for."""
 
-    table: np.ndarray  # slot + 1, by the hash of the modes
+    table: np.ndarray  # slot + 1, by the hash of the modes; its length is a power of two
     modes: np.ndarray
     drops: np.ndarray  # e over z
     rates: np.ndarray  # A, of dz/dt = A z

@@ -5,12 +5,14 @@ controls changes dz/dt from f⁻ to f⁺ where its control g·z crosses a level.
 and becomes δ + (f⁺ − f⁻)(g·δ)/(g·f⁻).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from circuits._model.jit import entry, hot_loop, inlined
 
 from .events import MOST_STRIDES, NO_REST, run_to_event, settle
-from .linear import add_to, advance_columns, copy_to, dot
+from .linear import add_to, advance_columns, copy_fours, copy_to, dot
 from .records import (
     CHATTERS,
     DONE,
@@ -38,6 +40,18 @@ DERIVATIVE_DIGITS, MOST_JUMPS = 6, 50
 # Devices that find no rest at an instant are held for DWELL of a step, as a real one's delay would hold them. Past
 # MOST_BLIND of the period, that is no passing moment but a sliding mode, which has no switching frequency.
 DWELL, MOST_BLIND = 1 / 256, 0.005
+
+
+class Tally(NamedTuple):
+    """What a sweep keeps as it goes."""
+
+    disturbances: np.ndarray
+    extremes: np.ndarray
+    turns: np.ndarray
+    earlier: np.ndarray  # how far each disturbance moves the last event
+    moved: np.ndarray  # ±1 for each device that crossed a bound there
+    before: np.ndarray  # the modes just after that
+    work: np.ndarray
 
 
 @inlined
@@ -96,25 +110,15 @@ def _settle_with(
     return slot, LOST
 
 
-@entry
-def sweep(
-    plant_fields: tuple, pool_fields: tuple, smooth_fields: tuple, log_fields: tuple, timetable: np.ndarray,
-    period: float, section: int, derives: bool, z: np.ndarray, modes: np.ndarray,
-) -> tuple[int, int, np.ndarray, np.ndarray, np.ndarray, bool]:  # fmt: skip
-    """Move z and the modes on by a period, or until a switch takes the turn `section`: 2·device + its new mode.
-
-    Gives how it ended, the log's length, the derivative, each state's extremes, how often each turn was taken,
-    and whether devices had to be held. The derivative costs as much as all else, and is right only if it `derives`.
-    """
-    plant, pool, smooth, log = Plant(*plant_fields), Pool(*pool_fields), Smooth(*smooth_fields), Log(*log_fields)
-    states, work, width = plant.states, np.empty((4, len(z))), (plant.states + 3) & ~3
-    disturbances, earlier, extremes = np.zeros((states, width)), np.zeros(width), np.empty((2, smooth.first))
-    moved, turns, before = np.zeros(len(modes), np.int64), np.zeros(2 * len(modes), np.int64), modes.copy()
-    for place in range(smooth.first):
-        disturbances[place, place], extremes[0, place], extremes[1, place] = 1.0, z[place], z[place]
+@hot_loop
+def _follow(
+    plant: Plant, pool: Pool, smooth: Smooth, log: Log, timetable: np.ndarray, period: float, section: int,
+    derives: bool, z: np.ndarray, modes: np.ndarray, room: Room, tally: Tally,
+) -> tuple[int, int, bool]:  # fmt: skip
+    (disturbances, extremes, turns, earlier, moved, before, work), states = tally, plant.states
     t, cursor, count, stalled, crossed, ending = 0.0, 0, 0, 0, False, DONE
     pool.used[STRIDES], blind = 0, 0.0
-    is_smooth, room, level, functions = len(smooth.outputs) > 0, room_for(smooth, len(z), width), 0, STAYS
+    is_smooth, level, functions = len(smooth.outputs) > 0, 0, STAYS
     while t < period * (1 - SIMULTANEOUS):
         cursor = _obey(timetable, cursor, t + SIMULTANEOUS * period, z, modes)
         slot = settle(plant, pool, z, modes, moved)
@@ -148,7 +152,7 @@ def sweep(
             _rates_at(pool.rates[slot], z, work[2])
             _shift(disturbances, work[2], earlier, 1.0)
         log.t[count] = t
-        copy_to(log.z[count], z)
+        copy_fours(log.z[count], z)
         copy_to(log.modes[count], modes)
         moved[:], follows, crossed = 0, crossed, False
         elapsed, is_event = run_to_event(plant, pool, slot, z, stop - t, is_blind, moved, work)
@@ -182,4 +186,26 @@ def sweep(
         if section >= 0 and turns[section]:
             break
     log.t[count] = t
-    return RINGS if pool.used[STRIDES] > MOST_STRIDES else ending, count, disturbances, extremes, turns, blind > 0
+    return RINGS if pool.used[STRIDES] > MOST_STRIDES else ending, count, blind > 0
+
+
+@entry
+def sweep(
+    plant_fields: tuple, pool_fields: tuple, smooth_fields: tuple, log_fields: tuple, timetable: np.ndarray,
+    period: float, section: int, derives: bool, z: np.ndarray, modes: np.ndarray,
+) -> tuple[int, int, np.ndarray, np.ndarray, np.ndarray, bool]:  # fmt: skip
+    """Move z and the modes on by a period, or until a switch takes the turn `section`: 2·device + its new mode.
+
+    Gives how it ended, the log's length, the derivative, each state's extremes, how often each turn was taken,
+    and whether devices had to be held. The derivative costs as much as all else, and is right only if it `derives`.
+    """
+    plant, pool, smooth, log = Plant(*plant_fields), Pool(*pool_fields), Smooth(*smooth_fields), Log(*log_fields)
+    width, devices = (plant.states + 3) & ~3, len(modes)
+    disturbances, extremes = np.zeros((plant.states, width)), np.empty((2, smooth.first))
+    turns, moved = np.zeros(2 * devices, np.int64), np.zeros(devices, np.int64)
+    for place in range(smooth.first):
+        disturbances[place, place], extremes[0, place], extremes[1, place] = 1.0, z[place], z[place]
+    tally = Tally(disturbances, extremes, turns, np.zeros(width), moved, modes.copy(), np.empty((4, len(z))))
+    room = room_for(smooth, len(z), width)
+    ending, count, held = _follow(plant, pool, smooth, log, timetable, period, section, derives, z, modes, room, tally)
+    return ending, count, disturbances, extremes, turns, held

@@ -65,6 +65,15 @@ def _crossing(
     return t
 
 
+@inlined
+def _is_opposite(control: np.ndarray, level: float, other: np.ndarray, other_level: float) -> bool:
+    """Then they cross at one instant, as the two switches of a leg do."""
+    is_opposite = level == -other_level
+    for place in range(len(control)):
+        is_opposite &= control[place] == -other[place]
+    return is_opposite
+
+
 @entry
 def timetable(
     start: float, stop: float, omegas: np.ndarray, trains: np.ndarray, corners: np.ndarray, controls: np.ndarray,
@@ -104,11 +113,14 @@ def timetable(
                     )
                     count = _order(orders, count, 0.0, first_device + switch, closed[switch], 0.0)
             _signals(end, omegas, lines, work[1])
+            last, last_level, instant = -1, 0.0, 0.0
             for switch in range(len(controls)):
                 level = levels[switch, 1 - closed[switch]]
                 if (dot(controls[switch], work[1]) > level) != closed[switch]:
                     closed[switch] = 1 - closed[switch]
-                    instant = _crossing(controls[switch], level, t, end, omegas, lines, work)
+                    if last < 0 or not _is_opposite(controls[switch], level, controls[last], last_level):
+                        instant = _crossing(controls[switch], level, t, end, omegas, lines, work)
+                    last, last_level = switch, level
                     count = _order(orders, count, instant - start, first_device + switch, closed[switch], 0.0)
             copy_to(work[0], work[1])
             t = end

@@ -43,9 +43,18 @@ def over_state(row: np.ndarray, drops: np.ndarray, out: np.ndarray) -> None:
         store(out, place, total)
 
 
+@inlined
+def differ(modes: np.ndarray, others: np.ndarray) -> bool:
+    differences = 0
+    for device in range(len(modes)):
+        differences += modes[device] != others[device]
+    return differences > 0
+
+
 @hot_loop
-def _derive(plant: Plant, pool: Pool, slot: int) -> bool:
-    modes, drops, system = pool.modes[slot], pool.drops[slot], pool.system
+def _derive(plant: Plant, pool: Pool, slot: int, modes: np.ndarray) -> bool:
+    copy_to(pool.modes[slot], modes)
+    drops, system = pool.drops[slot], pool.system
     devices, size = drops.shape
     for device in range(devices):
         piece, row = plant.pieces[device, modes[device]], system[device]
@@ -74,30 +83,25 @@ def _derive(plant: Plant, pool: Pool, slot: int) -> bool:
     return True
 
 
-@hot_loop
+@inlined
 def slot_of(plant: Plant, pool: Pool, modes: np.ndarray) -> int:
     """-1 if the circuit has no solution in these modes. A full pool is emptied."""
-    used, table = pool.used, pool.table
+    used, table, key = pool.used, pool.table, 0
     if used[TOPOLOGIES] == len(pool.modes) or used[RUNGS] + DEEPEST >= len(pool.rungs):
         table[:] = 0
         used[TOPOLOGIES], used[RUNGS], used[FLUSHES] = 0, 0, used[FLUSHES] + 1
-    key = 0
-    for mode in modes:
-        key = (key * 1_000_003 + int(mode)) & 0xFFFFFFFFFF
-    place = (key ^ (key >> 17)) % len(table)
+    for device in range(len(modes)):
+        key = (key * 1_000_003 + int(modes[device])) & 0xFFFFFFFFFF
+    place = (key ^ (key >> 17)) & (len(table) - 1)
     while table[place]:
-        slot, differences = table[place] - 1, 0
-        for device in range(len(modes)):
-            differences += pool.modes[slot, device] != modes[device]
-        if not differences:
-            return slot
-        place = (place + 1) % len(table)
+        if not differ(pool.modes[table[place] - 1], modes):
+            return int(table[place] - 1)
+        place = (place + 1) & (len(table) - 1)
     slot = used[TOPOLOGIES]
-    copy_to(pool.modes[slot], modes)
-    if not _derive(plant, pool, slot):
+    if not _derive(plant, pool, slot, modes):
         return -1
     table[place] = used[TOPOLOGIES] = slot + 1
-    return slot
+    return int(slot)
 
 
 @inlined
@@ -142,10 +146,8 @@ def _find_ringing(plant: Plant, rates: np.ndarray, ladder: np.ndarray, ringing: 
 
 
 @hot_loop
-def build_ladder(plant: Plant, pool: Pool, slot: int) -> None:
+def _build_ladder(plant: Plant, pool: Pool, slot: int) -> None:
     """Each rung is the square of the one below. Keeping exp − I, not exp, saves slow modes from rounding."""
-    if pool.ladders[slot, DEPTH]:
-        return
     rates, fastest = pool.rates[slot], 1 / plant.step
     for i in range(plant.states):
         total = 0.0
@@ -162,6 +164,12 @@ def build_ladder(plant: Plant, pool: Pool, slot: int) -> None:
     pool.ladders[slot, FIRST_RUNG], pool.ladders[slot, DEPTH] = first, depth
     pool.ladders[slot, FIRST_STRIDE] = stiffness
     pool.used[RUNGS] += depth + 1
+
+
+@inlined
+def build_ladder(plant: Plant, pool: Pool, slot: int) -> None:
+    if not pool.ladders[slot, DEPTH]:
+        _build_ladder(plant, pool, slot)
 
 
 @inlined
