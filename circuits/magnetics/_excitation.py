@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import ive
 
-from circuits._model.arrays import Values, place_among, shared_among
+from circuits._model.arrays import Values, place_among
 
+from ._kernels.bands import band_sums
 from ._kernels.loops import steinmetz_sums
 from ._kernels.physics import MU_0, PER_KELVIN, RESISTIVITY
 from ._kernels.records import Excitation
@@ -29,6 +30,17 @@ def _eddies() -> tuple[np.ndarray, np.ndarray]:
     return (z / (2 * ratio)).real - 1, 4 * math.pi * rho * (z * ratio).real
 
 
+def _squared(phasors: np.ndarray) -> np.ndarray:
+    return np.asarray(phasors.real**2 + phasors.imag**2)
+
+
+@lru_cache(maxsize=64)
+def _members(windings: int, sections: tuple[tuple[int, ...], ...]) -> tuple[np.ndarray, np.ndarray]:
+    """By [section, winding]: 1 where it is in that section, and the same times the section's count."""
+    members = np.array([np.eye(windings)[list(each)].sum(axis=0) for each in sections or np.c_[:windings]])
+    return members, members * members.sum(axis=1, keepdims=True)
+
+
 def _fields(lines: np.ndarray) -> np.ndarray:
     """The mean square of the ampere-turns across each winding. They rise evenly through it, from none outside."""
 
@@ -36,7 +48,7 @@ def _fields(lines: np.ndarray) -> np.ndarray:
         return np.asarray((start * (start + end).conj()).real + (end * end.conj()).real) / 3
 
     if len(lines) == 1:
-        return across(0 * lines, lines)
+        return _squared(lines) / 3
     inward = np.cumsum([0 * lines[0], lines[0] / 2, *lines[:0:-1], lines[0] / 2], axis=0)
     outer, *others, inner = across(inward[:-1], inward[1:])
     return np.array([(outer + inner) / 2, *reversed(others)])
@@ -56,14 +68,12 @@ def excitation_of(
     By winding: the mean square current, its RMS phasors at harmonics 1, 2, ..., and its turns over the first's. The
     n windings of a section share its field, and lose as its parallel wires would under n times their squares.
     """
-    members = np.array([np.eye(len(lines))[list(each)].sum(axis=0) for each in sections or np.c_[: len(lines)]])
-    counted, count = members * members.sum(axis=1, keepdims=True), len(members)
-    f, referred = np.arange(1, lines.shape[1] + 1) / (t[-1] - t[0]), (members * ratios) @ lines
-    spectra = shared_among(
-        BANDS, f, np.vstack([counted @ abs(lines) ** 2, _fields(referred), abs(referred.sum(axis=0)) ** 2])
-    )
-    skin, proximity = _eddies()
-    own, field, (fringe,) = np.split(spectra @ proximity, [count, 2 * count])
+    members, counted = _members(len(lines), tuple(map(tuple, sections or ())))
+    referred, count = (members * ratios) @ lines, len(members)
+    rows = counted @ _squared(lines), _fields(referred), _squared(referred.sum(axis=0, keepdims=True))
+    spectra, (skin, proximity) = band_sums(BANDS, float(t[-1] - t[0]), np.concatenate(rows)), _eddies()
+    eddies = spectra @ proximity
+    own, field, fringe = eddies[:count], eddies[count:-1], eddies[-1]
     flux = steinmetz_sums(np.ascontiguousarray(t), np.ascontiguousarray(linkage), tables().terms)
     columns = peak, flux, counted @ squares, spectra[:count] @ skin, own, field, fringe
     return Excitation(*(np.array([each], float) for each in columns))
@@ -86,6 +96,6 @@ def joined(points: Sequence[Excitation]) -> Excitation:
 
 def shared(x: Excitation, count: Values) -> Excitation:
     """On each of so many like parts in parallel."""
-    if np.all(count == 1):
+    if (squares := np.square(count, dtype=float).reshape(-1)).max(initial=1) == 1 == squares.min(initial=1):
         return x
-    return Excitation(x.peak, x.flux, *(np.ascontiguousarray((each.T / np.square(count)).T) for each in x[2:]))
+    return Excitation(x.peak, x.flux, *(each / squares.reshape(-1, *[1] * (each.ndim - 1)) for each in x[2:]))

@@ -1,7 +1,7 @@
 """Chokes and transformers that are wound on real cores, for a batch of designs. One design is a batch of one."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
@@ -115,11 +115,6 @@ def _order(kinds: tuple[str, ...]) -> np.ndarray:
     return np.array([place for place, each in enumerate(cores()) if each.kind in kinds], np.int64)
 
 
-def _chosen(where: np.ndarray, new: Wound, old: Wound) -> Wound:
-    count, core = np.where(where, new.count, old.count), np.where(where, new.core, old.core)
-    return replace(old, count=count, core=core, coils=np.where(where[:, None, None], new.coils, old.coils))
-
-
 def wind(
     L: Values,
     x: Excitation,
@@ -133,21 +128,20 @@ def wind(
 
     Each design has equally many operating points in `x` and T_air, one design after another.
     """
-    wanted = np.column_stack(np.broadcast_arrays(np.atleast_1d(L), rise)).astype(float)
-    air, designs, sections = np.full(len(x.peak), T_air, float), len(wanted), sections or apart(np.size(ratios))
+    L, rise = np.broadcast_arrays(np.atleast_1d(L).astype(float), rise)
+    air, designs, sections = np.full(len(x.peak), T_air, float), len(L), sections or apart(np.size(ratios))
     ratios, twins = np.atleast_1d(ratios)[[each[0] for each in sections]], np.array(list(map(len, sections)), np.int64)
-    coils = np.ones((designs, 3, len(sections)), np.int64)
-    best = Wound(wanted[:, 0], np.ones(designs), np.full(designs, -1), coils, sections)
-    price, is_open = np.full(designs, math.inf), wanted[:, 0] > 0
+    best = Wound(L, np.ones(designs), np.full(designs, -1), np.ones((designs, 3, len(sections)), np.int64), sections)
+    price, is_open, wanted = np.full(designs, math.inf), L > 0, np.empty((designs, 3))
     for parts in PARALLEL:
-        each, x_each = wanted * [parts, 1] * is_open[:, None], shared(x, parts)
-        core, coils = cheapest(tuple(tables()), _order(among), each, ratios, twins, tuple(x_each), air)
-        found = Wound(best.L, np.full(designs, float(parts)), core, coils, sections)
-        together = np.where(found.core < 0, math.inf, parts * found.price)
-        is_better = together < WORTH_SPLITTING * price
-        best = found if is_better.all() else _chosen(is_better, found, best)
-        price = np.where(is_better, together, price)
-        is_open &= np.isinf(price) if among == ("steel",) else price > DEAR  # laminations come in all sizes
+        wanted[:, 0], wanted[:, 1], wanted[:, 2] = L * parts * is_open, rise, price * (WORTH_SPLITTING / parts)
+        core, coils, each = cheapest(
+            tuple(tables()), _order(among), wanted, ratios, twins, tuple(shared(x, parts)), air
+        )
+        if len(better := np.flatnonzero(core >= 0)):
+            best.count[better], best.core[better], best.coils[better] = parts, core[better], coils[better]
+            price[better] = parts * each[better]
+            is_open &= np.isinf(price) if among == ("steel",) else price > DEAR  # laminations come in all sizes
         if not is_open.any():
             break
     return best

@@ -275,25 +275,26 @@ def cheapest(
     twins: np.ndarray,
     excitation: tuple,
     T_air: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each design's core among those of `order`, or -1, and its coil. A row of `wanted` holds L and rise.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each design's core among those of `order`, or -1, its coil and its price.
 
+    A row of `wanted` holds L, the rise, and a price to beat.
     The designs have equally many rows of the excitation, one design after another.
     """
     t, x, windings, each = Tables(*tables), Excitation(*excitation), len(ratios), len(T_air) // len(wanted)
     cores, coils = np.empty(len(wanted), np.int64), np.ones((len(wanted), 3, windings), np.int64)
     trial, points = np.ones((3, windings), np.int64), np.arange(len(T_air))
     room = Coil(trial[0], trial[1], trial[2]), np.empty((windings + 1, 2)), np.empty(windings), np.empty(len(T_air))
-    best = np.empty(2)
+    best, prices = np.empty(2), np.empty(len(wanted))
     for design in range(len(wanted)):
-        L, rise = wanted[design]
+        L, rise, to_beat = wanted[design]
         want = Wanted(L, ratios, twins, rise, points[design * each : (design + 1) * each], T_air)
         work = Work(room[0], room[1], room[2], room[3], coils[design], best)
-        best[0], best[1] = -1, math.inf
+        best[0], best[1] = -1, to_beat
         _share_window(want, x, work.shares)
         for place in order:
             if t.cores[place].price >= best[1] or not L > 0:
                 break
             _try_core(t, place, want, x, work)
-        cores[design] = int(best[0])
-    return cores, coils
+        cores[design], prices[design] = int(best[0]), best[1]
+    return cores, coils, prices
