@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,12 +46,15 @@ class Trace:
     powers: Mapping[tuple[Probe, Probe], float] = field(default_factory=dict)
     spectra: dict[Probe, np.ndarray] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    @property
+    @cached_property
     def period(self) -> float:
         return float(self.t[-1] - self.t[0])
 
     def statistics(self, y: float | np.ndarray) -> Statistics:
-        return Statistics(*statistics(np.asarray(y) if np.ndim(y) else np.full(len(self.t), y, float), self.shares))
+        return Statistics(*statistics(y if isinstance(y, np.ndarray) and y.ndim else self._steady(y), self.shares))
+
+    def _steady(self, level: float | np.ndarray) -> np.ndarray:
+        return np.full(len(self.t), level, float)
 
     def mean(self, y: np.ndarray) -> float:
         return float(y @ self.shares)

@@ -8,6 +8,7 @@ import numpy as np
 
 from circuits._model.arrays import Values, plain
 from circuits._model.quantity import format_quantity
+from circuits._model.records import changed
 from circuits.capacitors import CHIPS, FAMILIES, KINDS, Bank, Capacitor, FittedLife, generic_ceramic
 from circuits.capacitors._families import HIGH_VOLTAGE
 from circuits.capacitors._prices import PAPER
@@ -64,7 +65,7 @@ def generic_bank(family: str, C: float, V_R: float, series: int = 1, parallel: i
 
 def as_tested(bank: Bank, keys: object) -> Bank:
     """With the fitted law that these parameters give, if any."""
-    return replace(bank, can=bank.can.with_fitted(fitted)) if (fitted := FittedLife.among(keys)) else bank
+    return changed(bank, can=bank.can.with_fitted(fitted)) if (fitted := FittedLife.among(keys)) else bank
 
 
 def bank_of(keys: BankKeys, part: str | Capacitor, C: float | None, V_R: float, prices: str = "market") -> Bank:
@@ -81,8 +82,8 @@ def bank_of(keys: BankKeys, part: str | Capacitor, C: float | None, V_R: float, 
         esr = np.multiply.outer(np.maximum(keys.esr, 1e-12) * bank.parallel / bank.series, np.ones(esr.shape[-2:]))
     if np.any(keys.esr_scale != 1):
         esr = esr * np.asarray(keys.esr_scale)[..., None, None]
-    can = replace(bank.can, esr=esr, price=shared.price(keys.cost_capacitor, bank.can.price))
-    return as_tested(replace(bank, can=can), keys)
+    can = changed(bank.can, esr=esr, price=shared.price(keys.cost_capacitor, bank.can.price))
+    return as_tested(changed(bank, can=can), keys)
 
 
 def _nearest(value: float, sizes: tuple[float, ...]) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ class Element:
     foreign: Foreign | None = None
     behaviour: Behaviour | None = None
 
-    @property
+    @cached_property
     def key(self) -> str:
         return self.name.lower()
 
@@ -80,11 +81,11 @@ class Element:
         """What the netlist calls it, or the element that it is a part of."""
         return self.name.partition("#")[0]
 
-    @property
+    @cached_property
     def voltage(self) -> Probe:
         return Probe("v", *(self.terminals or self.nodes[:2]))
 
-    @property
+    @cached_property
     def current(self) -> Probe:
         return Probe("i", self.key)
 

@@ -58,8 +58,8 @@ def dry_esr(metal: Values, tan_delta: Values, C: Values, below: float = np.inf) 
 
     ESR = metal + tan δ / 2πC · max(1/f − 1/below, 0)
     """
-    dielectric = np.multiply.outer(tan_delta / (2 * np.pi * C), np.maximum(1 / FREQUENCIES - 1 / below, 0) + 0 * _T)
-    return np.asarray(np.asarray(metal)[..., None, None] + dielectric)
+    dielectric = np.multiply.outer(tan_delta / (2 * np.pi * C), np.maximum(1 / FREQUENCIES - 1 / below, 0))
+    return np.asarray(np.asarray(metal)[..., None] + dielectric)[..., None, :].repeat(len(_T), axis=-2)
 
 
 def shared_among_frequencies(frequencies: np.ndarray, squares: np.ndarray) -> np.ndarray:

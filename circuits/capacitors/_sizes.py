@@ -1,5 +1,7 @@
 """How large a capacitor of each kind is, and the largest that is sold. docs/parts/capacitors.md gives the fits."""
 
+from functools import cache
+
 import numpy as np
 
 from .._model.arrays import Values, plain
@@ -21,9 +23,14 @@ THINNEST_FILM = 400.0  # V; a polypropylene part of a lower rating is no smaller
 LARGEST_FILM, LARGEST_FILM_BOX = 110e-6, 170.0  # F and cm³
 
 
+@cache
+def _logs(figures: tuple[float, ...]) -> np.ndarray:
+    return np.log(figures)
+
+
 def _between(x: Values, nodes: tuple[float, ...], values: tuple[float, ...]) -> np.ndarray:
     """On logarithmic axes, and constant beyond the ends."""
-    return np.asarray(np.exp(np.interp(np.log(x), np.log(nodes), np.log(values))))
+    return np.asarray(np.exp(np.interp(np.log(x), _logs(nodes), _logs(values))))
 
 
 def _film_load(V_R: Values) -> Values:

@@ -33,11 +33,12 @@ def judged(
     R_th = np.append(0.0, resistances)
     hardware = Hardware(semiconductors=tuple(semiconductors), cooling=Cooling(Heatsink("", R_th, 0.0)))  # type: ignore[arg-type]
     line = replace(timeline_of(service := replace(service, profile=None), len(R_th)), is_one_stress=True)
-    outcome = Outcome(line, service, Batch([Findings() for _ in R_th]))
+    outcome = Outcome(line, service, Batch([Findings()] * len(R_th)))
     with np.errstate(all="ignore"):
-        dies = WorkingDies(hardware, [stress], outcome)
+        dies = WorkingDies(hardware, [stress], outcome, is_rated=False)
         junctions, air = dies.junctions, line.ambient[0]
-        share = np.max([((x.mean + x.up)[0] - air) / np.maximum(x.die.T_max - air, 1e-9) for x in junctions], axis=0)
+        peaks, T_max = np.concatenate([x.mean + x.up for x in junctions]), np.array([[x.die.T_max] for x in junctions])
+        share = ((peaks - air) / np.maximum(T_max - air, 1e-9)).max(axis=0)
         allowed = max(MOST_SHARE, 1 - MOST_SHARE * (1 - share[0])) if share[0] < 1 else np.inf
         is_cool = outcome.temperatures.get("heatsink", line.ambient)[0] - air <= MOST_RISE
         return np.asarray(is_cool & (share <= allowed) & outcome.found.live)[1:], int(most_extrusions(dies, None)[0])

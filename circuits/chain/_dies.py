@@ -148,43 +148,55 @@ def _charge_heat(part: Switches, stresses: Sequence[Switching], duties: np.ndarr
     return heat
 
 
-def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> Work:
-    device, line, found = part.device, outcome.line, outcome.found
+def _switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> np.ndarray:
+    device, line = part.device, outcome.line
     if device.lacks == "switch" and part.dies != "diode":
         if not device.package:
             raise ValueError(f"the file of {device.name} describes a diode, so it cannot be the {part.name}.")
-        found.refuse(True, lambda: f"{device.name} is a diode, so it cannot be the {part.name}")
+        outcome.found.refuse(True, lambda: f"{device.name} is a diode, so it cannot be the {part.name}")
+    duties, voltages = line.gather([x.duties for x in stresses], 3), line.gather([x.v_mean for x in stresses])
+    watts = device.losses(line.rows(duties), line.rows(voltages))[:, _used(part)]
+    if any(device.charges):
+        watts[:, 0] += line.rows(_charge_heat(part, stresses, duties, outcome))[:, None]
+    return watts.reshape(len(watts), -1, watts.shape[-1])
+
+
+def _rate_switch(part: Switches, stresses: Sequence[Switching], outcome: Outcome) -> list[FailureRate]:
+    device, line, found = part.device, outcome.line, outcome.found
     V = line.highest([each.v_peak for each in stresses])
     I_peak = line.highest([each.i_peak for each in stresses])
     found.limit(f"the {part.name}'s voltage", V, device.V_rated, "V")
     found.limit(f"the {part.name}'s peak current", I_peak, device.I_peak, "A")
-    duties, voltages = line.gather([x.duties for x in stresses], 3), line.gather([x.v_mean for x in stresses])
-    for die, square in zip(dies_of(part), _mean_squares(part, duties), strict=True):
+    squares = _mean_squares(part, line.gather([x.duties for x in stresses], 3))
+    for die, square in zip(dies_of(part), squares, strict=True):
         found.limit(f"the {die.name}'s RMS current", np.sqrt(line.highest(square)), device.I_rated, "A")
     _warn(part, device, outcome, ("diode", "recovery") if part.dies == "switch" else ())
-    rates = die_rates(outcome.service, device, np.minimum(V / device.V_rated, 1.0))[_used(part)]
-    watts = device.losses(line.rows(duties), line.rows(voltages))[:, _used(part)]
-    if any(device.charges):
-        watts[:, 0] += line.rows(_charge_heat(part, stresses, duties, outcome))[:, None]
-    return Work(watts.reshape(len(watts), -1, watts.shape[-1]), [each.period for each in stresses], rates)
+    return die_rates(outcome.service, device, np.minimum(V / device.V_rated, 1.0))[_used(part)]
 
 
-def _rectify(part: Rectifiers, stresses: Sequence[Conduction], outcome: Outcome) -> Work:
-    line, factors = outcome.line, (outcome.service.quality, outcome.service.environment)
+def _rectify(part: Rectifiers, stresses: Sequence[Conduction], line: Timeline) -> np.ndarray:
     i_mean, i_rms = line.gather([x.i_mean for x in stresses], 1), line.gather([x.i_rms for x in stresses], 1)
     v_0, r = (each[:, None] for each in drop_line(part.diode))
-    watts = v_0 * line.rows(i_mean)[:, None] + r * line.rows(i_rms)[:, None] ** 2
+    return np.asarray(v_0 * line.rows(i_mean)[:, None] + r * line.rows(i_rms)[:, None] ** 2)
+
+
+def _rate_rectifier(part: Rectifiers, stresses: Sequence[Conduction], outcome: Outcome) -> list[FailureRate]:
+    line, factors = outcome.line, (outcome.service.quality, outcome.service.environment)
     _warn(part, part.diode, outcome)
-    V, I_rms = line.highest([each.v_peak for each in stresses]), np.sqrt(np.mean(i_rms**2, axis=-1))
+    V, i_rms = line.highest([each.v_peak for each in stresses]), line.gather([x.i_rms for x in stresses], 1)
+    I_rms = line.highest(np.sqrt(np.mean(i_rms**2, axis=-1)))
     outcome.found.limit(f"the {part.name}'s voltage", V, part.V_rated, "V")
-    outcome.found.limit(f"the {part.name}'s RMS current", line.highest(I_rms), part.I_rated, "A")
-    rates: list[FailureRate] = [lambda T: handbook.diode(T, V / part.V_rated, "rectifier", *factors)]
-    return Work(watts, [each.period for each in stresses], rates)
+    outcome.found.limit(f"the {part.name}'s RMS current", I_rms, part.I_rated, "A")
+    return [lambda T: handbook.diode(T, V / part.V_rated, "rectifier", *factors)]
 
 
-def _work(part: Switches | Rectifiers, stresses: Sequence[Stress], outcome: Outcome) -> Work:
-    own = stresses_on(part.name, stresses)
-    return _switch(part, own, outcome) if isinstance(part, Switches) else _rectify(part, own, outcome)
+def _work(part: Switches | Rectifiers, stresses: Sequence[Stress], outcome: Outcome, is_rated: bool) -> Work:
+    own, unrated = stresses_on(part.name, stresses), list[FailureRate]()
+    if isinstance(part, Switches):
+        watts, rates = _switch(part, own, outcome), _rate_switch(part, own, outcome) if is_rated else unrated
+    else:
+        watts, rates = _rectify(part, own, outcome.line), _rate_rectifier(part, own, outcome) if is_rated else unrated
+    return Work(watts, [each.period for each in own], rates or [np.zeros_like for _ in dies_of(part)])
 
 
 def _heat(
@@ -216,9 +228,9 @@ def of_greatest(keys: Sequence[np.ndarray], values: Sequence[Values]) -> np.ndar
 
 
 class WorkingDies:
-    """All semiconductors through a mission."""
+    """All semiconductors through a mission. Where only their temperatures are wanted, none `is_rated`."""
 
-    def __init__(self, hardware: Hardware, stresses: Sequence[Stress], outcome: Outcome) -> None:
+    def __init__(self, hardware: Hardware, stresses: Sequence[Stress], outcome: Outcome, is_rated: bool = True) -> None:
         on_case: dict[Case | None, list[Switches | Rectifiers]] = {}
         for part in hardware.semiconductors:
             on_case.setdefault(part.case, []).append(part)
@@ -227,7 +239,7 @@ class WorkingDies:
         for number, cooling in enumerate(hardware.coolings):
             wanted = cooling if number else None
             parts = tuple(part for case, on in on_case.items() if (case and case.cooling) == wanted for part in on)
-            works = [_work(part, stresses, outcome) for part in parts]
+            works = [_work(part, stresses, outcome, is_rated) for part in parts]
             self.junctions += _heat(parts, works, cooling, outcome) if parts else []
         apart = sum(item.quantity * item.unit_price for item in bought(tuple(hardware.semiconductors)))
         self.outcome, self.price = outcome, apart if hardware.module_price is None else hardware.module_price

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from circuits._engine import Trace
+from circuits._model.records import changed
 from circuits._spice import Element
 
 from ._design import Design
@@ -24,14 +25,14 @@ def _pins(design: Design, traces: Sequence[Trace], surges: Collection[Surge]) ->
     for each in (each for each in design.parts if each.kind == "c"):
         keys, drawn = design.p.keys(OnCapacitor, each), sum(design.level(r.key) for r in design.parts[each] or ())
         held: Pins = {"capacitor": "ceramic"} if keys.capacitor is None and each in design.ceramics else {}
-        keys = replace(keys, capacitor="ceramic") if held else keys
+        keys = changed(keys, capacitor="ceramic") if held else keys
         events = [surge.overvoltage(each) for surge in surges]
         pins[each] = held | capacitor_pins(each, keys, design.level(each.key), drawn, traces, events)
     return pins
 
 
 def _biased(design: Design, pins: Mapping[Element, Pins], trace: Trace) -> Design:
-    keys = {each: replace(design.p.keys(OnCapacitor, each), **own) for each, own in pins.items()}  # type: ignore[arg-type]
+    keys = {each: changed(design.p.keys(OnCapacitor, each), **own) for each, own in pins.items()}
     kinds = {each: getattr(own.capacitor, "kind", own.capacitor) for each, own in keys.items()}
     biased = [x for x in keys if kinds[x] == "ceramic" and not x.behaviour]  # a formula has the bias in it already
     ceramics = {each: bank_at(keys[each], design.level(each.key)) for each in biased}

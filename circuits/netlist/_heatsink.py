@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from circuits._model import Findings
+from circuits._model.records import changed
 from circuits._sizing.cooling import least_resistance
 from circuits.chain._budget import judged
 
@@ -20,7 +21,7 @@ def operations(built: Built) -> Iterator[Operation]:
     """Of the semiconductors alone, at each point that sizing has solved."""
     alone = replace(built, design=replace(built.design, parts={}), transformers=())
     for p, solution in built.solved:
-        yield Operation(alone, replace(p, whole=replace(p.whole, profile=None)), solution, Findings())
+        yield Operation(alone, replace(p, whole=changed(p.whole, profile=None)), solution, Findings())
 
 
 def with_heatsink(built: Built) -> Built:

@@ -11,6 +11,7 @@ import numpy as np
 from circuits import chain
 from circuits._engine import Trace
 from circuits._model import Disturbed, Findings, Infeasible
+from circuits._model.records import changed
 from circuits._sizing.cooling import cooling_of
 from circuits._sizing.service import service_of
 from circuits._spice import TRANSISTORS, Element
@@ -65,8 +66,8 @@ class Operation:
 
     def __init__(self, built: Built, p: Point, solution: Solution, found: Findings) -> None:
         self.built, self.design, self.p, self.as_set, self.found = built, built.design, p, solution, found
-        service = service_of(replace(p.whole, diode=None, v_gate=None, R_cs=None), found)  # those are the elements'
-        self.service = replace(service, profile=_driving(service.profile, built))
+        service = service_of(changed(p.whole, diode=None, v_gate=None, R_cs=None), found)  # those are the elements'
+        self.service = changed(service, profile=_driving(service.profile, built))
         level, stores = self.design.level, self.design.parts
         cans = {each: self._keys(OnCapacitor, each) for each in stores if each.kind == "c"}
         self.banks = {each: capacitors_at(each, keys, level(each.key), p.whole.prices) for each, keys in cans.items()}
@@ -80,7 +81,7 @@ class Operation:
         self.devices = semiconductors_at(tuple(positions), tuple(keys), p.whole.prices)
 
     def _keys(self, record: type[Keys], element: Element, inherits: bool = True) -> Keys:
-        return replace(self.p.keys(record, element, inherits), **self.built.pins[element])  # type: ignore[arg-type]
+        return changed(self.p.keys(record, element, inherits), **self.built.pins[element])
 
     def _wound_at(self, place: Element | Transformer) -> WoundAt:
         core, resistors = self.design.core_of(place), {**self.design.parts, **self.built.windings}

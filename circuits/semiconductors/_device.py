@@ -23,9 +23,10 @@ def along(table: np.ndarray, axis: int, known: Sequence[float], wanted: ArrayLik
     if len(known) == 1:
         return table.take([0] * np.size(wanted), axis)
     nodes, x = np.asarray(known, float), np.asarray(wanted, float)
-    below = np.clip(np.searchsorted(nodes, x) - 1, 0, len(nodes) - 2)
-    share = np.expand_dims((x - nodes[below]) / np.diff(nodes)[below], [n for n in range(table.ndim) if n != axis])
-    return np.asarray(table.take(below, axis) * (1 - share) + table.take(below + 1, axis) * share)
+    below = nodes[1:-1].searchsorted(x)
+    above, start = below + 1, nodes[below]
+    share = ((x - start) / (nodes[above] - start)).reshape([-1 if n == axis else 1 for n in range(table.ndim)])
+    return np.asarray(table.take(below, axis) * (1 - share) + table.take(above, axis) * share)
 
 
 class Die(NamedTuple):

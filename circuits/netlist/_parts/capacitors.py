@@ -11,6 +11,7 @@ import numpy as np
 from circuits import chain, cost
 from circuits._engine import Trace
 from circuits._model.parameters import choice, count, declare, number
+from circuits._model.records import changed
 from circuits._sizing import declarations as shared
 from circuits._sizing.banks import LARGEST_C0G, bank_of, label_of
 from circuits._sizing.families import next_up
@@ -139,14 +140,14 @@ def _families(keys: OnCapacitor, C: float, duty: _Duty) -> list[str]:
 def _rated(keys: OnCapacitor, family: str, C: float, duty: _Duty) -> OnCapacitor:
     """A rating also covers the whole swing, which is what limits a part under an alternating voltage."""
     if keys.V_R:
-        return replace(keys, capacitor=family)
+        return changed(keys, capacitor=family)
     margin, ratings = X7R_MARGIN if family == "ceramic" and C > LARGEST_C0G else CAN_MARGIN, VOLTAGES[family]
     needed = max(margin * duty.peak, duty.swing)
     most = max(needed, duty.surged(family, ratings[-1])) if duty.events else needed
     series = keys.n_series if keys.n_series > 1 else min(max(math.ceil(most / ratings[-1]), 1), 20)
     if duty.events:
         ratings = (*(V_R for V_R in ratings[:-1] if series * V_R >= duty.surged(family, V_R)), ratings[-1])
-    return replace(keys, capacitor=family, V_R=float(next_up(needed / series, ratings)), n_series=series)
+    return changed(keys, capacitor=family, V_R=float(next_up(needed / series, ratings)), n_series=series)
 
 
 def _fit(keys: OnCapacitor, family: str, C: float, duty: _Duty) -> _Fit:
@@ -168,12 +169,12 @@ def _fit(keys: OnCapacitor, family: str, C: float, duty: _Duty) -> _Fit:
         rise = max(heat.R_th * float(np.interp(bank.can.T_rated, heat.temperatures, heat.watts)) for heat in heats)
         if keys.n_parallel or is_link or not rise > hottest or bank.parallel >= tried:
             break
-        bank = bank_at(replace(keys, n_parallel=bank.parallel + 1), C)
+        bank = bank_at(changed(keys, n_parallel=bank.parallel + 1), C)
     heat = heats[0]
     esr = bank.count * float(np.interp(50, heat.temperatures, heat.watts)) / max(duty.spectra[0].sum(), 1e-300)
     is_usual = rise <= hottest and (is_wet or bank.parallel <= most)
     strings = keys.n_parallel or (bank.parallel if bank.parallel <= MOST_STRINGS else 1)
-    return _Fit(replace(keys, n_parallel=strings), is_usual, esr)
+    return _Fit(changed(keys, n_parallel=strings), is_usual, esr)
 
 
 def capacitor_pins(
@@ -196,14 +197,14 @@ def capacitor_pins(
     else:
         fit = min((each for each in fits if each.is_usual), key=lambda each: each.esr, default=fit)
         if not fit.is_usual and fit.keys.capacitor == "ceramic" and len(fits) > 1:  # hundreds of chips are no answer
-            fit = _fit(replace(keys, capacitor="polymer"), "polymer", C, duty)
+            fit = _fit(changed(keys, capacitor="polymer"), "polymer", C, duty)
     pins = left_open(keys, {name: getattr(fit.keys, name) for name in ("capacitor", "V_R", "n_parallel")})
     return pins if fit.keys.n_series == keys.n_series else pins | {"n_series": fit.keys.n_series}
 
 
 def bank_at(keys: OnCapacitor, C: float | None, prices: str = "market") -> Bank:
     """Of keys that name a family or a part. A part needs no C."""
-    return _bank(keys if keys.n_parallel else replace(keys, n_parallel=1), C, prices)
+    return _bank(keys if keys.n_parallel else changed(keys, n_parallel=1), C, prices)
 
 
 @lru_cache(maxsize=256)

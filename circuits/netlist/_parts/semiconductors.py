@@ -9,6 +9,7 @@ from typing import NamedTuple
 from circuits import chain
 from circuits._model import Infeasible
 from circuits._model.parameters import declare, number
+from circuits._model.records import changed
 from circuits._sizing import declarations as shared
 from circuits._sizing.devices import device_price, with_dead_time
 from circuits._sizing.families import next_up
@@ -191,5 +192,5 @@ def stresses_of(
         closings, charges = closings_of(ports), {port: part.device.charges for port, part in switches.items()}
         for port, (heat, rate) in commutations(charges, ports).items():
             switching = switching_of([port], switches[port].device, closings)
-            found[switches[port].name] = replace(switching, heat=heat, closings=rate)
+            found[switches[port].name] = changed(switching, heat=heat, closings=rate)
     return found
