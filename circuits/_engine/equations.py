@@ -10,7 +10,8 @@ import numpy as np
 from .kernels import records
 from .kernels.linear import in_fours
 from .kernels.records import DEEPEST, HIGH, LOW, TIME, Log, Plant, Pool, Smooth
-from .kernels.sweep import sweep
+from .kernels.smooth import room_for
+from .kernels.sweep import sweep, tally_for
 from .kernels.timetable import timetable
 from .network import Network
 from .waves import Wave
@@ -20,6 +21,7 @@ USUAL_ORDERS = 1 << 15  # in a timetable; the last one is kept, unless it has mo
 MOST_POOLS = 3  # for a steady state, an operating point and a transient
 # A nearly ideal diode beside a closed switch shares its current for no gain in accuracy, and doubles the topologies.
 SLACK, MOST_SLACK = 3e-4, 0.05  # of the lowest source's voltage, and V
+_NO_ROOM = tuple(room_for(0, 0, 0, 0, 0))  # for a circuit with no smooth function
 _held = threading.local()
 
 
@@ -203,13 +205,19 @@ class Equations:
             _held.plant, _held.fields = self.plant, (tuple(self.plant), tuple(pool))
         return _held.fields
 
+    def _room(self) -> tuple:
+        if not (outputs := len((tape := self.network.tape).outputs)):
+            return _NO_ROOM
+        return tuple(room_for(len(tape.inputs), outputs, len(tape.steps), self.size, in_fours(self._one)))
+
     def run(
         self, z: np.ndarray, modes: np.ndarray, orders: np.ndarray, seconds: float, section: int, derives: bool = True
     ) -> Swept:
         """Move z on. Unless it `derives`, the derivative means nothing."""
         start, after, states = z[: self.states].copy(), modes.copy(), self.states
-        ending, count, disturbances, extremes, turns, was_held = sweep(
-            *self.fields(), self.smooth, self._log, orders, seconds, section, derives, z, after
+        disturbances, extremes, turns, *_ = tally = tuple(tally_for(self._one, states, self.size, modes))
+        ending, count, was_held = sweep(
+            *self.fields(), self.smooth, self._log, self._room(), tally, orders, seconds, section, derives, z, after
         )
         t, logged_z, logged_modes = self._log
         log = Log(t[: count + 1], logged_z[:count], logged_modes[:count])

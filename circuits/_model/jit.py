@@ -30,7 +30,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 SECONDS_BETWEEN = 3.0
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz", "arcp"}}
 _INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
-_UNCOUNTED: dict[str, Any] = {"_nrt": False, **_INNER}
+_NO_COUNTS: dict[str, Any] = {"_nrt": False}
+_UNCOUNTED: dict[str, Any] = _NO_COUNTS | _INNER
 _CONFIG: Any = numba.config
 _CONFIGURING = threading.Lock()
 
@@ -82,7 +83,7 @@ def _checksum(folder: Path) -> bytes:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.nb[ic]")))).digest()
 
 
-def _cached(function: Callable[..., object]) -> Dispatcher | None:
+def _cached(function: Callable[..., object], options: dict[str, Any]) -> Dispatcher | None:
     """With a folder of its own that holds only sound files, or None if there can be no such folder."""
     if not (root := _cache_folder(Path(function.__code__.co_filename).parent)):
         return None
@@ -90,7 +91,7 @@ def _cached(function: Callable[..., object]) -> Dispatcher | None:
         with _CONFIGURING:
             users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(root / function.__name__)
             try:
-                dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+                dispatcher = numba.njit(cache=True, **options)(function)
             finally:
                 _CONFIG.CACHE_DIR = users_folder
         folder = Path(dispatcher.stats.cache_path)
@@ -105,14 +106,14 @@ def _cached(function: Callable[..., object]) -> Dispatcher | None:
     return None
 
 
-def entry(function: F) -> F:
+def entry(function: F, options: dict[str, Any] = _OPTIONS) -> F:
     """Compile a function that Python calls. A fault of the cache costs no more than compiling again."""
-    uncached, kernel = numba.njit(**_OPTIONS)(function), None
+    uncached, kernel = numba.njit(**options)(function), None
 
     @wraps(function)
     def call(*arguments: object, **keywords: object) -> object:
         nonlocal kernel
-        kernel = kernel or _cached(function) or uncached
+        kernel = kernel or _cached(function, options) or uncached
         known = len(kernel.overloads)
         try:
             result = kernel(*arguments, **keywords)
@@ -146,3 +147,8 @@ def hot_loop(function: F) -> F:
     So it must return no array, and call nothing that does.
     """
     return cast(F, numba.njit(**_UNCOUNTED)(function))
+
+
+def hot_entry(function: F) -> F:
+    """A `hot_loop` that Python calls, and gives all of its room."""
+    return entry(function, _NO_COUNTS | _OPTIONS)

@@ -4,23 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from circuits._model.jit import entry, hot_loop, inlined
+from circuits._model.jit import hot_entry, inlined
 
 from .events import DIGITS
 from .fours import four_of, higher, load, lower, over, plus, store, zeros
-from .linear import advance, copy_fours, copy_to, four_dots, rung_within
+from .linear import advance, copy_fours, four_dots, in_fours, rung_within
 from .records import FLUSHES, Log, Plant, Pool
 from .topology import build_ladder, over_state, rungs_of, slot_of
 
 BEND = 0.004  # of a signal's swing, off a panel's chord; a peak between samples is then missed by a quarter of that
 SLIVER = 1e-3  # of a stretch; a jump that is over within it is not followed
 REMEMBERED = 128
-
-
-class Samples(NamedTuple):
-    clock: np.ndarray  # their times, and their weights
-    y: np.ndarray
-    stretches: np.ndarray
 
 
 class Work(NamedTuple):
@@ -74,11 +68,13 @@ def _outputs(pool: Pool, slot: int, probes: np.ndarray, work: Work) -> int:
     return place
 
 
-@hot_loop
+@hot_entry
 def _sample(
-    plant: Plant, pool: Pool, log: Log, probes: np.ndarray, longest: float, coarseness: float, work: Work, out: Samples
-) -> int:
-    (clock, y, stretches), step, panel = out, plant.step, work.panel
+    plant_fields: tuple, pool_fields: tuple, log_fields: tuple, probes: np.ndarray, longest: float, coarseness: float,
+    work_fields: tuple, clock: np.ndarray, y: np.ndarray, stretches: np.ndarray,
+) -> int:  # fmt: skip
+    plant, pool, log, work = Plant(*plant_fields), Pool(*pool_fields), Log(*log_fields), Work(*work_fields)
+    step, panel = plant.step, work.panel
     z, ahead, spare, count, widest = work.states[0], work.states[1], work.states[2], 0, rung_within(longest / 2, step)
     for stretch in range(len(log.z)):
         slot = slot_of(plant, pool, log.modes[stretch])
@@ -121,7 +117,6 @@ def _sample(
     return count
 
 
-@entry
 def sample(
     plant_fields: tuple, pool_fields: tuple, log_fields: tuple, probes: np.ndarray, longest: float, room: int,
     coarseness: float, extremes: np.ndarray,
@@ -130,16 +125,13 @@ def sample(
 
     A bend is judged by its signal's swing. `extremes` holds the lowest and the highest values so far, and grows.
     """
-    plant, pool, log = Plant(*plant_fields), Pool(*pool_fields), Log(*log_fields)
-    signals, padded, size = len(probes), (len(probes) + 3) & ~3, log.z.shape[1]
-    out = Samples(np.empty((2, room)), np.empty((signals, room)), np.empty(room, np.int64))
+    signals, padded, size = len(probes), in_fours(len(probes)), Log(*log_fields).z.shape[1]
+    out = np.empty((2, room)), np.empty((signals, room)), np.empty(room, np.int64)
     work = Work(
         np.empty((REMEMBERED, padded, size)), np.zeros(REMEMBERED, np.int64), np.empty((3, size)),
         np.empty((3, padded)), np.zeros((2, padded)), np.empty(4),
     )  # fmt: skip
-    for end in range(2):
-        copy_to(work.extremes[end, :signals], extremes[end])
-    count = _sample(plant, pool, log, probes, longest, coarseness, work, out)
-    for end in range(2):
-        copy_to(extremes[end], work.extremes[end])
-    return count, out.clock, out.y, out.stretches
+    work.extremes[:, :signals] = extremes
+    count = _sample(plant_fields, pool_fields, log_fields, probes, longest, coarseness, tuple(work), *out)
+    extremes[:] = work.extremes[:, :signals]
+    return count, *out

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuits._model.jit import compiled, hot_loop, inlined
+from circuits._model.jit import hot_loop, inlined
 
 from .functions import work_out
-from .linear import add_to, climb, dot, eliminate, rung_within
+from .linear import add_to, climb, dot, eliminate, in_fours, rung_within
 from .records import Smooth
 from .topology import over_state
 
@@ -40,15 +40,13 @@ class Room(NamedTuple):
     corrections: np.ndarray
 
 
-@compiled
-def room_for(smooth: Smooth, size: int, width: int) -> Room:
-    inputs, outputs, steps = len(smooth.inputs), len(smooth.outputs), len(smooth.steps)
-    vectors, extremes = np.zeros((2, inputs)), np.empty((2, outputs))
+def room_for(inputs: int, outputs: int, steps: int, size: int, width: int) -> Room:
+    extremes = np.empty((2, outputs))
     extremes[0], extremes[1] = np.inf, -np.inf
     return Room(
-        np.empty((inputs, size)), vectors[0], vectors[1], np.empty((inputs, outputs)), np.zeros(outputs),
+        np.empty((inputs, size)), np.zeros(inputs), np.zeros(inputs), np.empty((inputs, outputs)), np.zeros(outputs),
         np.zeros(steps), np.zeros((steps, inputs)), np.full(outputs, np.inf), extremes,
-        np.zeros((outputs, (outputs + 4) & ~3)), np.zeros((outputs, (outputs + width + 3) & ~3)),
+        np.zeros((outputs, in_fours(outputs + 1))), np.zeros((outputs, in_fours(outputs + width))),
     )  # fmt: skip
 
 

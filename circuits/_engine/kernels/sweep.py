@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuits._model.jit import entry, hot_loop, inlined
+from circuits._model.jit import hot_entry, hot_loop, inlined
 
 from .events import MOST_STRIDES, NO_REST, run_to_event, settle
-from .linear import add_to, advance_columns, copy_fours, copy_to, dot
+from .linear import add_to, advance_columns, copy_fours, copy_to, dot, in_fours
 from .records import (
     CHATTERS,
     DONE,
@@ -32,7 +32,7 @@ from .records import (
     Pool,
     Smooth,
 )
-from .smooth import JUMPS, LOST, STAYS, Room, aim, close_columns, close_stretch, jump, open_columns, room_for
+from .smooth import JUMPS, LOST, STAYS, Room, aim, close_columns, close_stretch, jump, open_columns
 from .topology import build_ladder, rungs_of, slot_of
 
 SIMULTANEOUS = 1e-12  # of the period
@@ -45,13 +45,21 @@ DWELL, MOST_BLIND = 1 / 256, 0.005
 class Tally(NamedTuple):
     """What a sweep keeps as it goes."""
 
-    disturbances: np.ndarray
-    extremes: np.ndarray
-    turns: np.ndarray
+    disturbances: np.ndarray  # the derivative, padded to fours
+    extremes: np.ndarray  # of each store's state
+    turns: np.ndarray  # how often each was taken
     earlier: np.ndarray  # how far each disturbance moves the last event
     moved: np.ndarray  # ±1 for each device that crossed a bound there
     before: np.ndarray  # the modes just after that
     work: np.ndarray
+
+
+def tally_for(states: int, stores: int, size: int, modes: np.ndarray) -> Tally:
+    width, devices = in_fours(states), len(modes)
+    return Tally(
+        np.zeros((states, width)), np.empty((2, stores)), np.zeros(2 * devices, np.int64), np.zeros(width),
+        np.zeros(devices, np.int64), modes.copy(), np.empty((4, size)),
+    )  # fmt: skip
 
 
 @inlined
@@ -110,12 +118,24 @@ def _settle_with(
     return slot, LOST
 
 
-@hot_loop
-def _follow(
-    plant: Plant, pool: Pool, smooth: Smooth, log: Log, timetable: np.ndarray, period: float, section: int,
-    derives: bool, z: np.ndarray, modes: np.ndarray, room: Room, tally: Tally,
+@hot_entry
+def sweep(
+    plant_fields: tuple, pool_fields: tuple, smooth_fields: tuple, log_fields: tuple, room_fields: tuple, tally: tuple,
+    timetable: np.ndarray, period: float, section: int, derives: bool, z: np.ndarray, modes: np.ndarray,
 ) -> tuple[int, int, bool]:  # fmt: skip
-    (disturbances, extremes, turns, earlier, moved, before, work), states = tally, plant.states
+    """Move z and the modes on by a period, or until a switch takes the turn `section`: 2·device + its new mode.
+
+    Gives how it ended, the log's length, and whether devices had to be held. It fills in a new Tally, whose derivative
+    is right only if it `derives`.
+    """
+    plant, pool, smooth, log = Plant(*plant_fields), Pool(*pool_fields), Smooth(*smooth_fields), Log(*log_fields)
+    (disturbances, extremes, turns, earlier, moved, before, work), room, states = (
+        tally,
+        Room(*room_fields),
+        plant.states,
+    )
+    for place in range(smooth.first):
+        disturbances[place, place], extremes[0, place], extremes[1, place] = 1.0, z[place], z[place]
     t, cursor, count, stalled, crossed, ending = 0.0, 0, 0, 0, False, DONE
     pool.used[STRIDES], blind = 0, 0.0
     is_smooth, level, functions = len(smooth.outputs) > 0, 0, STAYS
@@ -187,25 +207,3 @@ def _follow(
             break
     log.t[count] = t
     return RINGS if pool.used[STRIDES] > MOST_STRIDES else ending, count, blind > 0
-
-
-@entry
-def sweep(
-    plant_fields: tuple, pool_fields: tuple, smooth_fields: tuple, log_fields: tuple, timetable: np.ndarray,
-    period: float, section: int, derives: bool, z: np.ndarray, modes: np.ndarray,
-) -> tuple[int, int, np.ndarray, np.ndarray, np.ndarray, bool]:  # fmt: skip
-    """Move z and the modes on by a period, or until a switch takes the turn `section`: 2·device + its new mode.
-
-    Gives how it ended, the log's length, the derivative, each state's extremes, how often each turn was taken,
-    and whether devices had to be held. The derivative costs as much as all else, and is right only if it `derives`.
-    """
-    plant, pool, smooth, log = Plant(*plant_fields), Pool(*pool_fields), Smooth(*smooth_fields), Log(*log_fields)
-    width, devices = (plant.states + 3) & ~3, len(modes)
-    disturbances, extremes = np.zeros((plant.states, width)), np.empty((2, smooth.first))
-    turns, moved = np.zeros(2 * devices, np.int64), np.zeros(devices, np.int64)
-    for place in range(smooth.first):
-        disturbances[place, place], extremes[0, place], extremes[1, place] = 1.0, z[place], z[place]
-    tally = Tally(disturbances, extremes, turns, np.zeros(width), moved, modes.copy(), np.empty((4, len(z))))
-    room = room_for(smooth, len(z), width)
-    ending, count, held = _follow(plant, pool, smooth, log, timetable, period, section, derives, z, modes, room, tally)
-    return ending, count, disturbances, extremes, turns, held
