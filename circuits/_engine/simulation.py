@@ -19,6 +19,8 @@ from .sampling import UNMETERED, Metered
 from .trace import Trace
 from .transient import Follower
 from .transistors import Idealised, is_forced
+from .transistors.drives import Drive
+from .transistors.models import sign_of
 from .unsuited import Unsuited
 
 Solver = Callable[..., Any]  # from the values to a Trace, or from those and a Span to an Event
@@ -60,6 +62,12 @@ class _Variant:
         if any(is_forced(each, self.circuit) for each in self.circuit.elements.values()):
             return self._of(Idealised(self.circuit, self.probes, ngspice.solve))
         return partial(ngspice.event if self.in_time else ngspice.solve, self.circuit, self.probes)
+
+    @cached_property
+    def drives(self) -> dict[str, tuple[Drive, int]]:
+        """Of the gates that are driven against their own source, by the transistor's key, with its polarity."""
+        every = {each: Drive(self.circuit, each, *each.nodes[1:3]) for each in self.circuit.of_kind("mz")}
+        return {x.key: (drive, sign_of(x)) for x, drive in every.items() if drive.reference == x.nodes[2]}
 
     @property
     def is_plain(self) -> bool:
@@ -119,6 +127,15 @@ class Simulation:
         variant = self._variant(frozenset(levels), False, MOMENT in values)
         found: Trace = self._found(variant, like, variant.settable.values(values, levels))
         return found
+
+    def gate_voltage(self, key: str, values: Mapping[str, float], levels: Mapping[str, float]) -> float | None:
+        """That which turns a MOSFET or an IGBT on, where independent sources alone set it."""
+        variant = self._variant(frozenset(levels), False)
+        if key not in variant.drives:
+            return None
+        drive, sign = variant.drives[key]
+        swing = drive.swing(variant.settable.values(values, levels), sign)
+        return swing.high if swing and swing.frequency else None
 
     def event(
         self, values: Mapping[str, float], levels: Mapping[str, float], span: Span, like: Trace | Event | None = None

@@ -69,6 +69,8 @@ def _assumptions(hardware: Hardware, outcome: Outcome) -> Iterator[str]:
     for part in hardware.capacitors:
         can = part.bank.can.in_air(service.air_speed)
         yield f"{_life_law(part, can)} A can sheds its heat through {only(can.R_th):.3g} K/W."
+        if (coupling := only(part.coupling)) and hardware.cooling and hardware.cooling.quantity:
+            yield f"The air around the {part.name} takes {coupling:.0%} of the heatsink's rise. `coupling` sets that."
         if (rated := only(can.I_rated)) < np.inf:
             yield (
                 f"The {part.name}'s ripple current is given for one can, as the current at "

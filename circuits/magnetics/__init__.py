@@ -15,6 +15,7 @@ COPPER_RESISTIVITY = 2e-8  # Ω·m, warm; an assumption
 # Assumptions: a choke's flux density at its peak current (T), and that peak over its rated current
 B_PEAK, CREST = 1.3, 1.5
 B_SATURATION = 1.8  # T; an assumption
+RATED_RISE = 44.0  # K of a hot spot at the rated current; an assumption
 _COPPER_PER_CORE = 0.4 * 5.5 / 7  # by volume
 
 
@@ -96,7 +97,7 @@ def choke_rise(choke: Choke, watts: np.ndarray) -> np.ndarray:
     Assumptions: 44 K under the copper loss of the rated current, or under that of choke_price's winding if it is more.
     """
     copper_volume = _core_volume(choke.L, _peak(choke), choke.I_rated) * _COPPER_PER_CORE
-    return 44.0 * watts / np.maximum(choke.R * choke.I_rated**2, COPPER_RESISTIVITY * 3e6**2 * copper_volume)
+    return RATED_RISE * watts / np.maximum(choke.R * choke.I_rated**2, COPPER_RESISTIVITY * 3e6**2 * copper_volume)
 
 
 def steel_loss(B: Values, f: Values) -> Values:

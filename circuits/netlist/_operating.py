@@ -14,11 +14,10 @@ from circuits._model import Disturbed, Findings, Infeasible
 from circuits._model.records import changed
 from circuits._sizing.cooling import cooling_of
 from circuits._sizing.service import service_of
-from circuits._spice import TRANSISTORS, Element
-from circuits._stress.capacitors import ripple_of, spectrum_of
+from circuits._spice import Element
+from circuits._stress.capacitors import ripple_of
 from circuits._stress.charts import MOST_PANELS, spectrum_panel
 from circuits._stress.coils import flux_of
-from circuits._stress.commutation import unswitched
 from circuits._stress.switches import Port
 from circuits._stress.wiring import Transformer
 from circuits.capacitors import KINDS
@@ -27,7 +26,7 @@ from circuits.chain._stress import Magnetizing
 from circuits.mission import Profile
 
 from . import _power as power
-from ._design import stated_resistance
+from ._doubts import doubts_of
 from ._parts.capacitors import OnCapacitor, capacitors_at, reverses
 from ._parts.coils import OnInductor, OnTransformer, WoundAt, bought_at, wound_at
 from ._parts.semiconductors import BOARD, OnSemiconductor, semiconductors_at, stresses_of
@@ -37,9 +36,7 @@ from ._state import SteadyState
 from ._surges import Surge, surges_of
 
 NO_AGED_STATE = "With aged capacitors the circuit finds no steady state, so service_life may be too long."
-NOTABLE_LOSS, FAR_APART = 1e-3, 4  # a share of the output, and a ratio of two losses
 NOTABLE_SURGE = 2.0  # an event's peak current over the working one
-HEAVY_LOSS = 0.01  # of the output
 Keys = TypeVar("Keys", OnCapacitor, OnInductor, OnTransformer, OnSemiconductor)
 
 
@@ -127,32 +124,6 @@ class Operation:
         self.found.warn(True, f"The power flows backwards, so p_out is what goes into {names}.")
         return loads
 
-    def _doubt(self, solution: Solution, watts: Mapping[str, float], p_out: float) -> None:
-        """Of heat that the circuit shows, and that no part's temperature holds."""
-        circuit, trace = self.p.binding.circuit, solution.trace
-        for each in power.breakdowns(circuit):
-            name = circuit.elements[each.owner or each.key].name
-            text = f"{name} breaks down. That loss is in the efficiency, but no part is checked for its heat."
-            self.found.warn(watts[each.key] > NOTABLE_LOSS * p_out, text)
-        for each, part in self.banks.items():
-            drawn, bank = sum(watts[resistor.key] for resistor in self.design.parts[each] or ()), part.bank
-            if drawn > NOTABLE_LOSS * p_out and stated_resistance(self.p, each, solution.values) is None:
-                heat = bank.heat(spectrum_of(trace, trace.signals[each.current]))
-                self.found.warn(
-                    drawn > FAR_APART * bank.count * np.interp(self.p.whole.T_amb, heat.temperatures, heat.watts),
-                    f"The ESR that is drawn for {each.name} makes its ripple, but its heat is that of a generic "
-                    f'{bank.can.kind} can with far less. To use one ESR for both, set "{each.name}.esr".',
-                )
-
-    def _doubt_drives(self, ports: list[Port], p_out: float) -> None:
-        for port in ports:
-            if (main := port.position.main).kind in TRANSISTORS and main in self.devices:
-                self.found.warn(
-                    unswitched(port).sum() > HEAVY_LOSS * p_out,
-                    f"{main.name} carries current while it blocks: in its linear region, in avalanche, or on slow "
-                    "edges. That heat is in T_j and the efficiency, but its safe operating area is not checked.",
-                )
-
     def _overcurrents(self, surge: Surge) -> dict[str, Overcurrent]:
         found, trace, steady = {}, surge.course.trace, self.as_set.trace
         for each, coils in self.coils.items():
@@ -235,8 +206,8 @@ class Operation:
         p_out = math.fsum(max(watts[key], 0.0) for key in loads)
         for place, wound in self.wound.items():
             on[wound.part.name] = wound.stress(solution.state, self.design.core_of(place, solution), p_out, self.found)
-        self._doubt(solution, watts, p_out)
-        self._doubt_drives(ports, p_out)
+        for text in doubts_of(self.design, p, solution, self.banks, self.devices, p_out):
+            self.found.warn(True, text)
         return chain.Stress(on, p_out, self._circuit_loss(trace, watts, loads, ports), event=self.event)
 
     def job(self) -> chain.Job:

@@ -18,6 +18,7 @@ class Charges(NamedTuple):
     stored: float = 0.0  # s: the diode's recovered charge for each ampere that it carried
     v_body: float = 0.0  # V more than the channel drops, for a reverse current while the gate is off
     dead_time: float = 0.0  # s for which the gate is off at each edge of that current
+    v_gate: float = 0.0  # V at which its figures hold
 
     def step_loss(self, before: Values, after: Values) -> Values:
         """J that a switch burns in stepping this output capacitance from one voltage to another.

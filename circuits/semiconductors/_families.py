@@ -18,7 +18,8 @@ from ._device import Device, linear_device
 MODULE_NETWORK = Foster((0.05, 0.17, 0.78), (1e-3, 5e-3, 44e-3))
 DISCRETE_NETWORK = Foster((0.23, 0.63, 0.14), (0.4e-3, 5e-3, 18e-3))
 EDGE_PER_CHARGE, FASTEST_EDGE = 0.15, 3e-9  # s for each coulomb of Q_g, from the curves; and s, an assumption
-V_GATE = {"Si": 10.0, "SiC": 18.0, "GaN": 6.0}  # assumptions, as is the next
+V_GATE = {"Si": 10.0, "SiC": 18.0, "GaN": 6.0}  # assumptions, as are the next two
+IGBT_GATE = 15.0
 V_BODY = {"Si": 0.75, "SiC": 3.0, "GaN": 2.0}
 
 
@@ -78,7 +79,7 @@ class Mosfet:
             E_recovery=(recovery, recovery), R_jc=(self.R_jc, self.R_jc), T_max=T_max, R_cs=R_cs,
         )  # fmt: skip
         held = (0.0, 0.0) if self.E_switch else (self.q_oss, self.stored)
-        charges = Charges(self.Q_g * self.V_g, *held, self.v_body, dead_time=20e-9 * max(V / 100, 1))
+        charges = Charges(self.Q_g * self.V_g, *held, self.v_body, dead_time=20e-9 * max(V / 100, 1), v_gate=self.V_g)
         device = replace(device, synchronous=True, material=self.material, charges=charges)
         return with_network(device, DISCRETE_NETWORK)
 
@@ -128,7 +129,7 @@ class Igbt:
             E_switch=(switch, 1.4 * switch), E_recovery=(0.6 * recovery, recovery),
             R_jc=(self.R_jc, self.R_jc_diode), T_max=T_max, R_cs=R_cs,
         )  # fmt: skip
-        return with_network(replace(device, charges=Charges(E_gate=15 * self.Q_g)), shape)
+        return with_network(replace(device, charges=Charges(E_gate=IGBT_GATE * self.Q_g, v_gate=IGBT_GATE)), shape)
 
 
 @dataclass(frozen=True)

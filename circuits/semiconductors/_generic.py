@@ -9,6 +9,7 @@ from ._packages import OUTLINES, Package
 
 MODULE_CURRENTS = (10, 15, 25, 35, 50, 75, 100, 150, 200, 300, 450, 600, 900, 1400, 2400, 3600)
 STANDARD_RECOVERY = 2e-6  # s, of a line-frequency diode; an assumption
+HIGHEST_SCHOTTKY = 200  # V, of silicon
 
 
 @lru_cache(maxsize=256)
@@ -52,9 +53,9 @@ def generic_mosfet(V_rated: float, I_rated: float, material: str = "Si") -> Devi
 @lru_cache(maxsize=256)
 def generic_schottky(V_rated: float, I_rated: float) -> Device:
     """A diode with no recovery, of silicon up to 200 V and of SiC above."""
-    diode = Diode.schottky("Si" if V_rated <= 200 else "SiC", V_rated, I_rated)
+    diode = Diode.schottky("Si" if V_rated <= HIGHEST_SCHOTTKY else "SiC", V_rated, I_rated)
     R_cs, package = _in_a_tab(diode.R_jc)
-    name = f"generic {'SiC ' * (V_rated > 200)}Schottky diode {V_rated:g} V {I_rated:g} A"
+    name = f"generic {'SiC ' * (V_rated > HIGHEST_SCHOTTKY)}Schottky diode {V_rated:g} V {I_rated:g} A"
     return replace(diode.device(name, 150, R_cs, DISCRETE_NETWORK), package=package)
 
 

@@ -29,6 +29,7 @@ from circuits.semiconductors import (
     generic_rectifier,
     generic_schottky,
 )
+from circuits.semiconductors._generic import HIGHEST_SCHOTTKY
 from circuits.thermal import Heatsink
 
 from .pins import Pins, left_open
@@ -43,6 +44,7 @@ FAMILIES: dict[str, Callable[[float, float], Device]] = {
 }
 DEVICE_VOLTAGES = (30, 40, 60, 100, 150, 200, 300, 600, 1200, 1700, 3300)
 MOSFET_VOLTAGES = (650, 800, 900)  # silicon ones also come in these
+LOWEST_SIC = 600.0  # V; an assumption
 DEVICE_CURRENTS = (1, 2, 3, 5, *MODULE_CURRENTS)
 DEVICE_MARGIN, CURRENT_MARGIN = 1.4, 2 * math.sqrt(2)  # over the peak voltage, and the RMS current
 MOSFET_MARGIN = 5.0  # over the RMS current: a MOSFET is rated at a 25 °C case
@@ -102,6 +104,8 @@ def device_pins(ports: Sequence[Port], keys: OnSemiconductor, module: float, eve
     if not keys.V_rated and 600 < needed <= MOSFET_VOLTAGES[-1] and _family(ports, keys, needed, events) == "mosfet":
         V = float(next_up(needed, MOSFET_VOLTAGES))
     family = _family(ports, keys, V, events)
+    if not keys.V_rated and (family == "sic" or (family == "schottky" and V > HIGHEST_SCHOTTKY)):
+        V = max(V, LOWEST_SIC)
     least = module if family == "rectifier" else max(port.i_peak for port in ports) / 1.5
     margin = MOSFET_MARGIN if family in ("mosfet", "sic") else CURRENT_MARGIN
     current = float(next_up(max(least, *(margin * port.i_rms for port in ports)), DEVICE_CURRENTS))
