@@ -65,13 +65,14 @@ def test_a_chokes_resistance_drops_the_output_once(drawn):
     run = edited("L1 x out {L} Rser=20m", drawn)(**{"L1.choke": CHOKE})
     found, core = run.responses, run.review().losses["choke L1, core"]
     assert found["v_out"] == pytest.approx((12 - 0.75 * 0.5) * 2 / 2.21, rel=0.001)
-    assert found["p_in"] - core == pytest.approx(48 * 0.25 * found["v_out"] / 2, rel=0.003)
+    warmth = 0.2 * (found["v_out"] / 2) ** 2 * (found["T_choke"] - 25) / 259.5
+    assert found["p_in"] - core - warmth == pytest.approx(48 * 0.25 * found["v_out"] / 2, rel=0.003)
 
 
 def test_a_load_in_series_with_a_choke_is_not_its_winding():
     found = parse("rl\nV1 a 0 SIN(10 1 50)\nL1 a b 1m\nR1 b 0 5\n")(**{"L1.choke": CHOKE}).responses
     assert found["i_L1_avg"] == pytest.approx(10 / 5.2)
-    assert found["efficiency"] == pytest.approx(5 / 5.2, rel=0.001)
+    assert found["efficiency"] == pytest.approx(5 / (5 + 0.2 * (234.5 + found["T_choke"]) / 259.5), rel=0.001)
 
 
 @pytest.mark.parametrize(
