@@ -10,14 +10,18 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
+from PIL import Image
 
 import circuits
+import doe
 import studies
 from circuits import cost
 from circuits.capacitors import Capacitor
 from circuits.datasheet import Datasheet
 from circuits.netlist import parse
+from doe import plots
 from studies._command.listing import show_models
 from studies._spec.inputs import SAMPLES
 
@@ -253,6 +257,17 @@ def reference(model: str) -> str:
     return text.getvalue().strip()
 
 
+def own_reference(model: str) -> str:
+    """Parameters and responses that are just as the drive's are only named."""
+    drives, parts = reference("drive").splitlines(), []
+    for listing in reference(model).split("\n\n"):
+        head, rule, *rows = listing.splitlines()
+        shared = ", ".join(f"`{row.split()[1]}`" for row in rows if row in drives)
+        parts.append("\n".join([head, rule, *(row for row in rows if row not in drives)]))
+        parts.append(f"It also has these, which are [as in the drive](drive.md#parameters-and-responses): {shared}.")
+    return "\n\n".join(parts)
+
+
 def refreshed(page: str) -> str:
     """The page with its tables made anew."""
     makers = {
@@ -269,6 +284,7 @@ def refreshed(page: str) -> str:
             wound_parts,
             names,
             reference,
+            own_reference,
         )
     }
 
@@ -294,15 +310,43 @@ def pictures(folder: Path) -> dict[str, Figure]:
         corners={"low_line": {"Vin": 18}, "high_line": {"Vin": 32}},
         **{"parts": "all", "Lcable.role": "source", "T_amb": 50},
     )
-    buck = studies.simulate(example("netlists.md", "buck.cir", folder), f=200e3, Vin=60)
-    hold_up = studies.simulate(example("netlists/events.md", "hold-up.cir", folder))
+
+    def run_of(page: str, name: str, **settings: object) -> dict[str, Figure]:
+        return studies.run_figures(studies.simulate(example(page, name, folder), **settings))
+
+    def drive_at(**settings: object) -> dict[str, Figure]:
+        return studies.run_figures(studies.simulate("drive", **settings))
+
+    def study_of(page: str, name: str) -> dict[str, Figure]:
+        return studies.run_study(example(page, name, folder)).figures()
+
+    rises = pd.read_csv(example("data.md", "results.csv", folder), sep=";", decimal=",", skiprows=1)
+    oven = studies.read_table(example("life-tests.md", "oven.csv", folder))
+    life = doe.life(oven, "hours", "failed", count="units", arrhenius="T", power="V")
     return {
         "tutorial-wear-out.png": studies.run_figures(boost)["wear-out"],
-        "netlists/buck.png": studies.run_figures(buck)["waveforms"],
-        "netlists/hold-up.png": studies.run_figures(hold_up)["event"],
-        "parts/link.png": studies.run_study(example("parts.md", "link.toml", folder)).figures()["pareto"],
+        "netlists/buck.png": run_of("netlists.md", "buck.cir", f=200e3, Vin=60)["waveforms"],
+        "netlists/hold-up.png": run_of("netlists/events.md", "hold-up.cir")["event"],
+        "netlists/loop.png": run_of("netlists/control.md", "loop.cir")["waveforms"],
+        "parts/plugged.png": run_of("parts/surges.md", "plugged.cir")["event"],
+        "parts/link.png": study_of("parts.md", "link.toml")["pareto"],
+        "parts/choose.png": study_of("parts/semiconductors.md", "choose.toml")["pareto"],
+        "wear-out.png": drive_at(T_amb=55, f_c=90, Q=3.8)["wear-out"],
+        "models/drive.png": drive_at(load="motor", T_amb=45, f_c=120, Q=4, f_PWM=4e3)["waveforms"],
+        "models/dip.png": drive_at(f_c=100, Q=3.8, V_R=400, V_trip=202, R_supply=0)["dip"],
+        "effects.png": plots.effects(studies.run_study(example("statistics.md", "screen.toml", folder)).anova["life"]),
+        "interactions.png": plots.interactions(doe.anova(rises, "Rise (K)", ["C [F]", "Fan"], interactions=2)),
+        "life-test.png": plots.life_probability(life),
         "pareto.png": studies.run_study(SAMPLES / "drive.toml").figures()["pareto"],
     }
+
+
+def save(figure: Figure, path: Path) -> None:
+    """In 128 colours, which takes a third of the room."""
+    figure.savefig(drawn := io.BytesIO(), format="png", dpi=100)
+    Image.open(drawn).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
 
 
 if __name__ == "__main__":
@@ -310,4 +354,4 @@ if __name__ == "__main__":
         path.write_text(refreshed(path.read_text("utf-8")), "utf-8")
     with tempfile.TemporaryDirectory() as folder:
         for name, figure in pictures(Path(folder)).items():
-            figure.savefig(DOCS / name, dpi=100)
+            save(figure, DOCS / name)

@@ -55,7 +55,9 @@ def test_a_pages_commands_and_snippets_run_and_print_what_it_quotes(name, tmp_pa
             assert done.returncode == 0, done.stderr
             assert not re.search("Warning|No design|No ANOVA|No surface", done.stdout + done.stderr)
         elif language == "output":
-            assert [line for line in code.splitlines() if not shows(done.stdout, line)] == [], done.stdout
+            for line in code.splitlines():
+                printed = done.stderr if line.startswith("warning:") else done.stdout
+                assert shows(printed, line), f"{line}\nis not in\n{printed}"
 
 
 @pytest.mark.parametrize("name", pages_with("<!-- made"))
