@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from circuits._converters.common.solved import Solved, solved
+from circuits._engine.half_wave import Mirror
 from circuits._model import Infeasible
 
 POWER_TOLERANCE = 0.005  # the voltage loop, which sets the conductance G, is closed to within this
@@ -16,7 +17,7 @@ MOST_ROUNDS = 8  # of that loop
 BURST = 0.01  # of the rated power: what a controller evens out by skipping pulses; an assumption
 CHOKED = 0.3  # the inductor's share of the supply's voltage, above which it is the cause of an unstable loop
 _CONTROL = """boost-pfc
-.param V_in=1 V_out=1 V=1 P=1 G=1 L=1 L_tuned=1 C=1 f=1 f_PWM=1 Kp={f_PWM*L_tuned/V} Ki={Kp*f_PWM/5}
+.param V_in=1 V_out=1 V=1 P=1 G=1 swing=0 L=1 L_tuned=1 C=1 f=1 f_PWM=1 Kp={f_PWM*L_tuned/V} Ki={Kp*f_PWM/5}
 Vs a b SIN(0 {V_in*sqrt(2)} {f})
 Xcarrier carrier triangle low=0 f={f_PWM}
 Vsense r l 0
@@ -49,14 +50,18 @@ Eon minus 0 0 off 1
 D1 x up diode
 S1 up 0 carrier off pwm
 Dboost up p diode
-C1 p 0 {C} ic={V}
+C1 p 0 {C} ic={V-swing/2}
 D2 down x diode
 S2 0 down carrier minus pwm
 Dlower n down diode
-C2 0 n {C} ic={V}
+C2 0 n {C} ic={V+swing/2}
 Xbus p n bus V={V_out} I={-P/V_out} C={C/2} f={f}
 """
 _NETLISTS = {1: _CONTROL + _CONVENTIONAL, 2: _CONTROL + _IPOS}
+_MIRRORS = {
+    1: Mirror((("d1", "d2"), ("d3", "d4"))),
+    2: Mirror((("d1", "d2"), ("s1", "s2"), ("dboost", "dlower"), ("c1", "c2")), reverses=("l1", "xsum.c1")),
+}
 
 
 class Stage(NamedTuple):
@@ -114,7 +119,7 @@ def _unsettled(stage: Stage, P: float) -> Infeasible:
 def _solved(stage: Stage, P: float, G: float) -> Solved:
     values = {name: getattr(stage, name) for name in ("V_in", "V_out", "V", "L", "L_tuned", "C", "f", "f_PWM")}
     try:
-        return solved(_NETLISTS[stage.cells], P=P, G=G, **values)
+        return solved(_NETLISTS[stage.cells], mirror=_MIRRORS[stage.cells], P=P, G=G, swing=stage.swing(P), **values)
     except ArithmeticError:  # the controller is the model's own, and only the operating point can be changed
         raise _unsettled(stage, P) from None
     except Infeasible:

@@ -4,16 +4,17 @@ Its switches are ideal and its capacitors have no ESR. Their losses come from th
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from circuits import chain
+from circuits._engine import Network, Trace
+from circuits._engine.half_wave import Mirror, solve_by_halves
 from circuits._engine.simulation import Simulation
 from circuits._model import Findings, Infeasible
-from circuits._spice import circuit_of, deck_of
+from circuits._spice import Circuit, circuit_of, deck_of
 from circuits._stress.capacitors import ripple_of
 from circuits._stress.charts import spectrum_panel, time_panels
 from circuits._stress.switches import Port, closings_of, conduction_of, switching_of
@@ -33,7 +34,7 @@ Sp p out reference carrier sw
 Sn out n carrier reference sw
 .ends
 .subckt triangle out low=-1 f=1k
-V1 out 0 PULSE({{low}} 1 0 {{0.5/f}} {{0.5/f}} 0 {{1/f}})
+V1 out 0 PWL(0 {{low}} {{0.5/f}} 1 {{1/f}} {{low}}) r=0
 .ends
 .subckt bus p n V=1 I=0 C=1 f=1
 .param w={{2*pi*f/37.3}}
@@ -42,19 +43,15 @@ L1 x p {{1/(C*w*w)}} ic={{I}}
 R1 x p {{1/(C*w)}}
 .ends
 """
+_positions = cache(positions_of)
 
 
 class Solved:
     """Elements are named in any letter case. Of those inside subcircuits, it has only the switches and diodes."""
 
-    def __init__(self, simulation: Simulation, values: Mapping[str, float]) -> None:
-        self.circuit = simulation.circuit
-        try:
-            trace = simulation.trace(self.circuit.values(values), {})
-        except ValueError as beyond_limits:
-            raise Infeasible(str(beyond_limits)) from None
-        # Solutions are remembered, so the sampler's far larger buffer is let go.
-        self.trace = replace(trace, t=trace.t.copy(), signals={probe: y.copy() for probe, y in trace.signals.items()})
+    def __init__(self, circuit: Circuit, trace: Trace) -> None:
+        self.circuit, self.trace = circuit, trace
+        self._ports: dict[str, Port] = {}
         self._switching: dict[tuple, chain.Switching] = {}
 
     def v(self, name: str) -> np.ndarray:
@@ -81,19 +78,23 @@ class Solved:
     def ripple(self, name: str) -> chain.Ripple:
         return ripple_of(self.trace, self.circuit.elements[name.lower()])
 
+    def _port(self, name: str) -> Port:
+        if (key := name.lower()) not in self._ports:
+            self._ports[key] = Port(self.trace, _positions(self.circuit)[key])
+        return self._ports[key]
+
     @cached_property
-    def _ports(self) -> dict[str, Port]:
-        return {key: Port(self.trace, each) for key, each in positions_of(self.circuit).items()}
+    def _closings(self) -> np.ndarray:
+        return closings_of([self._port(key) for key, each in _positions(self.circuit).items() if each.is_switch])
 
     def switching(self, device: Device, *names: str) -> chain.Switching:
         """The mean of these positions."""
         if (device, names) not in self._switching:
-            ports, closings = [self._ports[name.lower()] for name in names], closings_of(list(self._ports.values()))
-            self._switching[device, names] = switching_of(ports, device, closings)
+            self._switching[device, names] = switching_of(list(map(self._port, names)), device, self._closings)
         return self._switching[device, names]
 
     def conduction(self, name: str) -> chain.Conduction:
-        return conduction_of(self._ports[name.lower()])
+        return conduction_of(self._port(name))
 
     def report(self, found: Findings, v_dc: np.ndarray, i_cap: np.ndarray, **currents: np.ndarray) -> None:
         """The link's ripple, the waveforms and their plots."""
@@ -116,6 +117,21 @@ def _simulation(text: str) -> Simulation:
     )
 
 
+@cache
+def _network(text: str) -> Network:
+    return Network(_simulation(text).circuit, _simulation(text).probes)
+
+
+def _solution(text: str, mirror: Mirror | None, numbers: Mapping[str, float]) -> Solved:
+    simulation = _simulation(text)
+    try:
+        values = simulation.circuit.values(numbers)
+        halves = solve_by_halves(_network(text), values, mirror) if mirror else None
+        return Solved(simulation.circuit, halves or simulation.trace(values, {}))
+    except ValueError as beyond_limits:
+        raise Infeasible(str(beyond_limits)) from None
+
+
 _kept: dict[tuple, Solved] = {}  # the oldest first
 
 
@@ -123,11 +139,11 @@ def _bytes(solution: Solved) -> int:
     return solution.trace.t.nbytes * len(solution.trace.signals)
 
 
-def solved(text: str, **values: Any) -> Solved:
+def solved(text: str, mirror: Mirror | None = None, **values: Any) -> Solved:
     """The netlist, with these values for its `.param`s. The latest solutions are remembered."""
     numbers = {name.lower(): float(value) for name, value in values.items()}
-    key = text, *numbers.items()
-    _kept[key] = solution = _kept.pop(key, None) or Solved(_simulation(text), numbers)
+    key = text, mirror, *numbers.items()
+    _kept[key] = solution = _kept.pop(key, None) or _solution(text, mirror, numbers)
     while len(kept := _kept.copy()) > MOST_KEPT or (
         len(kept) > 1 and sum(map(_bytes, kept.values())) > MOST_KEPT_BYTES
     ):
