@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._model.arrays import Values
+from ._model.arrays import Values, plain
 from ._model.parameters import unknown_name
 
 __all__ = ["ENVIRONMENTS", "bjt", "capacitor", "diode", "igbt", "inductor", "mosfet", "parts_count"]
@@ -103,7 +103,7 @@ def _check_level(kind: str, quality: str | float) -> None:
 
 def _pi_T(T: Values, activation: float) -> Values:
     """The handbook's Arrhenius factor; `activation` is in kelvin."""
-    return math.e ** (-activation * (1 / (T + 273) - 1 / 298))
+    return plain(np.exp(activation / 298 - activation / (T + 273)))
 
 
 def _semiconductor(quality: str | float, environment: str | float) -> float:

@@ -37,7 +37,7 @@ def life_linear_voltage(T_hot: Values, stress: Values, L_B: Values, T_M: Values 
     T_hot is the hot spot (°C) and `stress` applied over rated voltage. L_B is the life (h) at the rated hot spot
     T_M (°C). The paper does not state B, the kelvin that double the life; 12 is an assumption.
     """
-    return L_B * (4.3 - 3.3 * stress) * 2.0 ** ((T_M - T_hot) / B)
+    return L_B * (4.3 - 3.3 * stress) * plain(np.exp2((T_M - T_hot) / B))
 
 
 def life_ten_kelvin(
@@ -50,7 +50,7 @@ def life_ten_kelvin(
     T_hot is the hot spot (°C) and `stress` applied over rated voltage. L_0 is the life (h) at the rated hot spot
     T_0 (°C), and B the kelvin that double it.
     """
-    return L_0 * 2.0 ** ((T_0 - T_hot) / B) * stress**-n
+    return L_0 * stress**-n * plain(np.exp2((T_0 - T_hot) / B))
 
 
 def arrhenius(T: Values, T_0: Values, activation_energy: Values) -> Values:
@@ -73,10 +73,10 @@ def scheuermann(
     A diode has 0.6204 of that. delta_T is the junction's swing (K), T_mean the middle of it (°C) and t_on the heating
     time (s). The bond wires' height over length, ar, was tested from 0.19 to 0.42; its default is an assumption.
     """
-    swing = 3.4368e14 * delta_T**-4.923 * aspect_ratio ** (1.942 - 9.012e-3 * delta_T)
+    log_swing = -4.923 * np.log(delta_T) + np.log(aspect_ratio) * (1.942 - 9.012e-3 * delta_T)
     heating = (1.434 + t_on**-1.208) / (1.434 + 1)
-    arrhenius = math.e ** (0.06606 / BOLTZMANN / (T_mean + 273.15))
-    return swing * heating * arrhenius * (0.6204 if diode else 1.0)
+    log_arrhenius = 0.06606 / BOLTZMANN / (T_mean + 273.15)
+    return 3.4368e14 * (0.6204 if diode else 1.0) * heating * plain(np.exp(log_swing + log_arrhenius))
 
 
 def semikron(delta_T: Values, T_mean: Values, t_on: Values, module: str = "baseplate", chip: str = "igbt") -> Values:
@@ -92,11 +92,12 @@ def semikron(delta_T: Values, T_mean: Values, t_on: Values, module: str = "basep
         if name not in known:
             raise unknown_name(what, name, known)
     (A0, T0, E, C, gamma), swing = SEMIKRON_MODULES[module], np.asarray(delta_T, float)
-    with np.errstate(divide="ignore", over="ignore"):
-        fatigue = A0 * (60 / swing) ** np.exp((T0 - swing) / 17) * swing**-4.3
-    arrhenius = np.exp(E / 1.38e-23 / (np.asarray(T_mean) + 273.15))
+    log_arrhenius = E / 1.38e-23 / (np.asarray(T_mean) + 273.15)
     heating = (C + np.asarray(t_on, float) ** gamma) / (C + 2**gamma)
-    return plain(fatigue * arrhenius * heating * SEMIKRON_CHIPS[chip])
+    with np.errstate(divide="ignore", over="ignore"):
+        log_swing = np.log(swing)
+        log_fatigue = (math.log(60) - log_swing) * np.exp((T0 - swing) / 17) - 4.3 * log_swing
+        return plain(A0 * SEMIKRON_CHIPS[chip] * heating * np.exp(log_fatigue + log_arrhenius))
 
 
 def fan_life(T_air: Values, L10: Values = 60e3, T_rated: Values = 60.0, doubling: Values = 15.0) -> Values:
@@ -107,7 +108,7 @@ def fan_life(T_air: Values, L10: Values = 60e3, T_rated: Values = 60.0, doubling
     L10 (h) holds at T_rated (°C), and `doubling` is in K. The defaults are what Sanyo Denki states for its 9RA
     ball-bearing fans.
     """
-    return L10 * 2.0 ** ((T_rated - T_air) / doubling)
+    return L10 * plain(np.exp2((T_rated - T_air) / doubling))
 
 
 def count_cycles(series: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
