@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from circuits._model.jit import compiled, entry, hot_loop
+from circuits._model.jit import entry, hot_loop, inlined
 
 from .network import Mission, Sources, follow_each
 from .tables import read
@@ -32,6 +32,16 @@ def _excursions(
     return up, down
 
 
+@hot_loop
+def _swings(s: Sources, m: Mission, ups: np.ndarray, downs: np.ndarray, T: np.ndarray, each: np.ndarray) -> None:
+    for k in range(len(each)):
+        span = s.first[k], s.first[k + 1]
+        for step in range(len(T)):
+            each[k, 0, step] = T[step, k]
+            each[k, 1, step] = read(ups, s.temperatures, span, m.nodes[step], m.weights[step], T[step, k])[0]
+            each[k, 2, step] = read(downs, s.temperatures, span, m.nodes[step], m.weights[step], T[step, k])[0]
+
+
 @entry
 def junctions(
     watts: np.ndarray, periods: np.ndarray, sources: tuple, mission: tuple
@@ -56,21 +66,16 @@ def junctions(
                 ups[point, column], downs[point, column] = found
     T, loss = follow_each(s, means, m)
     each = np.empty((len(periods), 3, len(T)))
-    for k in range(len(periods)):
-        span = s.first[k], s.first[k + 1]
-        for step in range(len(T)):
-            each[k, 0, step] = T[step, k]
-            each[k, 1, step] = read(ups, s.temperatures, span, m.nodes[step], m.weights[step], T[step, k])[0]
-            each[k, 2, step] = read(downs, s.temperatures, span, m.nodes[step], m.weights[step], T[step, k])[0]
+    _swings(s, m, ups, downs, T, each)
     return each, T[:, -1].copy(), loss
 
 
-@compiled
+@inlined
 def _heating_time(T: np.ndarray, seconds: np.ndarray, crest: int, low: float, high: float) -> float:
     """Seconds up to this step, since T was last in the lowest tenth of the cycle's range."""
-    heated, step = seconds[crest], (crest - 1) % len(T)
+    heated, step = seconds[crest], (crest or len(T)) - 1
     while T[step] > low + 0.1 * (high - low) and heated < LONG_HEATING:
-        heated, step = heated + seconds[step], (step - 1) % len(T)
+        heated, step = heated + seconds[step], (step or len(T)) - 1
     return heated
 
 
@@ -85,8 +90,8 @@ def rainflow(T: np.ndarray, seconds: np.ndarray, coldest: int) -> tuple[np.ndarr
     reversals = np.empty(size + 1, np.int64)
     reversals[0], depth, found, rising = coldest, 1, 0, True
     for count in range(1, size + 1):
-        step = (coldest + count) % size
-        ahead = T[(step + 1) % size] - T[step]
+        step = coldest + count if coldest + count < size else coldest + count - size
+        ahead = T[step + 1 if step + 1 < size else 0] - T[step]
         if count < size and not (ahead < 0 if rising else ahead > 0):
             continue
         reversals[depth], depth, rising = step, depth + 1, not rising

@@ -13,15 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuits._model.jit import compiled, entry, hot_loop
+from circuits._model.jit import compiled, entry, hot_loop, inlined
 
 from .tables import column_at, ends_of, read, stretch
 
 RUNAWAY = 500.0  # °C, as in `thermal`: compiled code takes nothing from outside its package
-# Rows of the work array. For each Foster term, the share of its gap that the step closes. For each source, the rise
-# left from earlier steps, the resistance that the step's power meets, that power, its slope in T_case, and T.
-# For each case, its power, and the slope of that in T_mass. Then the state, that at the start of a pass, and their gap.
-CLOSED, PULL, RESISTANCE, POWER, GAIN, TEMPERATURE, CASE_POWER, CASE_GAIN, STATE, START, GAP = range(11)
+# Rows of the work array. For each source, the rise left from earlier steps, the resistance that the step's power meets,
+# that power, its slope in T_case, and T. For each case, its power, and the slope of that in T_mass. Then the state,
+# that at the start of a pass, and their gap. Last, the seconds of two steps, and a row of `_closing` for each.
+PULL, RESISTANCE, POWER, GAIN, TEMPERATURE, CASE_POWER, CASE_GAIN, STATE, START, GAP, SECONDS, CLOSED = range(12)
 
 
 class Sources(NamedTuple):
@@ -43,7 +43,7 @@ class Mission(NamedTuple):
     weights: np.ndarray
 
 
-@hot_loop
+@inlined
 def _balance(
     s: Sources,
     watts: np.ndarray,
@@ -53,20 +53,24 @@ def _balance(
     R_base: float,
     work: np.ndarray,
 ) -> float:
-    """Newton's method on T = T_base + R_base·P + R_case·P_case + PULL + RESISTANCE·p(T). Infinite on runaway."""
+    """Newton's method on T = T_base + R_base·P + R_case·P_case + PULL + RESISTANCE·p(T). Infinite on runaway.
+
+    One step is exact if it leaves each source on the straight stretch of its table that it started from.
+    """
     for _ in range(200):
-        total = gain = 0.0  # P = total + gain·T_mass
+        total, gain, is_exact = 0.0, 0.0, True  # P = total + gain·T_mass
         for case, R_case in enumerate(s.R_case):
             own = own_gain = 0.0  # P_case = own + own_gain·T_case
             for k in range(s.cases[case], s.cases[case + 1]):
                 T = work[TEMPERATURE, k]
                 p, slope = read(watts, s.temperatures, (s.first[k], s.first[k + 1]), nodes, weights, T)
                 if slope * (work[RESISTANCE, k] + (R_base + R_case) * s.quantity[k]) > 0.999:
-                    slope = 0.0  # no balance on this stretch of the table: just let it heat
+                    slope, is_exact = 0.0, False  # no balance on this stretch of the table: just let it heat
+                is_exact = is_exact and p > 0
                 feedback = 1 / (1 - slope * work[RESISTANCE, k])
                 work[POWER, k], work[GAIN, k] = (p + slope * (work[PULL, k] - T)) * feedback, slope * feedback
                 own, own_gain = own + s.quantity[k] * work[POWER, k], own_gain + s.quantity[k] * work[GAIN, k]
-            feedback = 1 / max(1 - R_case * own_gain, 1e-3)
+            feedback, is_exact = 1 / max(1 - R_case * own_gain, 1e-3), is_exact and 1 - R_case * own_gain > 1e-3
             work[CASE_POWER, case], work[CASE_GAIN, case] = own * feedback, own_gain * feedback
             total, gain = total + own * feedback, gain + own_gain * feedback
         T_mass = (T_base + R_base * total) / (1 - R_base * gain) if R_base * gain < 1 else RUNAWAY
@@ -76,13 +80,27 @@ def _balance(
             for k in range(s.cases[case], s.cases[case + 1]):
                 work[POWER, k] += work[GAIN, k] * T_case
                 change = T_case + work[PULL, k] + work[RESISTANCE, k] * work[POWER, k] - work[TEMPERATURE, k]
+                span = s.first[k], s.first[k + 1]
+                column = column_at(s.temperatures, span, work[TEMPERATURE, k])
                 work[TEMPERATURE, k] += min(change, 100.0)
-                moved = max(moved, abs(change))
+                stays = column == column_at(s.temperatures, span, work[TEMPERATURE, k]) and work[POWER, k] > 0
+                moved, is_exact = max(moved, abs(change)), is_exact and stays
                 if not work[TEMPERATURE, k] < RUNAWAY:
                     return math.inf
-        if moved < 1e-7:
+        if moved < 1e-7 or (is_exact and moved < 100 and R_base * gain < 1):
             return total + gain * T_mass
     return math.inf
+
+
+@inlined
+def _closing(s: Sources, seconds: float, step: int, work: np.ndarray) -> int:
+    """The row with the share of its gap that each state closes. Short and long steps take turns, so two are kept."""
+    turn = step & 1
+    if seconds != work[SECONDS, turn]:
+        work[SECONDS, turn], work[CLOSED + turn, -1] = seconds, -math.expm1(-seconds / s.tau_mass)
+        for i in range(s.tau.size):
+            work[CLOSED + turn, i] = -math.expm1(-seconds / s.tau.flat[i])
+    return CLOSED + turn
 
 
 @hot_loop
@@ -97,12 +115,10 @@ def _bare_pass(
     loss: np.ndarray,
 ) -> bool:
     """For a mass that is its own source. Its balance is linear for as long as it stays on one stretch of its table."""
-    span, T_mass, seconds, closed = (s.first[0], s.first[1]), x[-1], 0.0, 0.0
+    span, T_mass = (s.first[0], s.first[1]), x[-1]
     column, low, high = span[0], math.inf, -math.inf
     for step in range(len(mission.seconds)):
-        if mission.seconds[step] != seconds:
-            seconds = mission.seconds[step]
-            closed = -math.expm1(-seconds / s.tau_mass)
+        closed = work[_closing(s, mission.seconds[step], step, work), -1]
         unheated, R_mass = T_mass + closed * (mission.ambient[step] - T_mass), closed * R_steady
         P_column, slope = stretch(watts, s.temperatures, column, mission.nodes[step], mission.weights[step])
         P = (P_column + slope * (unheated - s.temperatures[column])) * (1 / (1 - R_mass * slope))
@@ -135,21 +151,15 @@ def _one_pass(
     sources, terms = s.R.shape
     if s.R.size == 1 and s.R[0, 0] == s.R_case[0] == 0 and s.quantity[0] == 1:
         return _bare_pass(s, R_steady, watts, mission, x, work, T, loss)
-    seconds = closed = 0.0
     for step in range(len(mission.seconds)):
-        if mission.seconds[step] != seconds:
-            seconds = mission.seconds[step]
-            closed = -math.expm1(-seconds / s.tau_mass)
-            for k in range(sources):
-                work[RESISTANCE, k] = 0.0
-                for i in range(terms):
-                    work[CLOSED, k * terms + i] = -math.expm1(-seconds / s.tau[k, i])
-                    work[RESISTANCE, k] += s.R[k, i] * work[CLOSED, k * terms + i]
+        closed = work[_closing(s, mission.seconds[step], step, work)]
         for k in range(sources):
-            work[PULL, k] = 0.0
+            pull = resistance = 0.0
             for i in range(terms):
-                work[PULL, k] += x[k * terms + i] * (1 - work[CLOSED, k * terms + i])
-        unheated, R_mass = x[-1] + closed * (mission.ambient[step] - x[-1]), closed * R_steady
+                pull += x[k * terms + i] * (1 - closed[k * terms + i])
+                resistance += s.R[k, i] * closed[k * terms + i]
+            work[PULL, k], work[RESISTANCE, k] = pull, resistance
+        unheated, R_mass = x[-1] + closed[-1] * (mission.ambient[step] - x[-1]), closed[-1] * R_steady
         P = _balance(s, watts, mission.nodes[step], mission.weights[step], unheated, R_mass, work)
         if math.inf == P:
             return False
@@ -158,7 +168,7 @@ def _one_pass(
         for k in range(sources):
             T[step, k] = work[TEMPERATURE, k]
             for i in range(terms):
-                x[k * terms + i] += work[CLOSED, k * terms + i] * (s.R[k, i] * work[POWER, k] - x[k * terms + i])
+                x[k * terms + i] += closed[k * terms + i] * (s.R[k, i] * work[POWER, k] - x[k * terms + i])
     return True
 
 
@@ -180,7 +190,7 @@ def _last_remembered(s: Sources, seconds: np.ndarray) -> int:
 
 @compiled
 def work_for(s: Sources) -> np.ndarray:
-    return np.empty((GAP + 1, s.R.size + 1))
+    return np.zeros((CLOSED + 2, s.R.size + 1))
 
 
 @hot_loop
