@@ -31,7 +31,8 @@ def _temperatures(outcome: Outcome) -> dict[str, Values]:
 
 def _history(line: Timeline, temperatures: Mapping[str, np.ndarray]) -> tuple[np.ndarray, dict[str, Values]]:
     """Of one design, through the whole profile: each step's seconds, and the temperatures."""
-    return np.tile(line.seconds, line.repeats), {name: plain(line.unfolded(T)) for name, T in temperatures.items()}
+    seconds = np.tile(line.durations, line.repeats)
+    return seconds, {name: plain(line.unfolded(T)) for name, T in temperatures.items()}
 
 
 def _mission_chart(line: Timeline, temperatures: Mapping[str, np.ndarray]) -> list[Panel]:
@@ -179,7 +180,7 @@ def examine(hardware: Hardware, stress_at: Callable[..., Stress], service: Servi
     outcome = follow(hardware, stress_at, service, batch)
     batch.hand_out()
     if batch.errors:
-        raise batch.errors[0]
+        raise batch.errors.pop(0)  # or its traceback would hold it, and the solutions with it
     losses = {name: only(watts) for name, watts in outcome.losses.items()}
     rates = {name: only(rate) for name, (_, rate) in outcome.rates.items()}
     return Report(*_history(outcome.line, outcome.temperatures), losses, rates)

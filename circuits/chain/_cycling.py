@@ -39,42 +39,51 @@ def _diode_of(part: Switches | Rectifiers) -> str | None:
 class Damage(NamedTuple):
     """The share of a die's life that an hour takes, and the part of that from cycles within the law's tests.
 
-    `at_worst` is the first, at the lower bound of a fitted law.
+    `at_worst` is the first, at the lower bound of a fitted law, and `by_skim63` the first by that law.
     """
 
     per_hour: Values
     tested: Values
     at_worst: Values
+    by_skim63: Values
 
 
-def _summed(total: Callable[..., Values], rate: Values, cycle: Cycle, cycles: Values, law: Law) -> Damage:
-    damage, doubt = rate / cycles, law.fitted.doubt_at(*cycle) if law.fitted else 1.0
-    return Damage(total(damage), total(damage * law.is_tested(cycle, cycles)), total(damage * doubt))
+class Counted(NamedTuple):
+    """Cycles, and how often each comes in an hour. `total` sums over them."""
+
+    cycle: Cycle
+    rate: Values
+    total: Callable[..., Values]
 
 
-def _period_damage(junction: Junction, chip: str, law: Law, line: Timeline) -> Damage:
-    """From the swing in each period, of which half is taken as heating."""
+def _period_cycles(junction: Junction, line: Timeline) -> Counted:
+    """The swing in each period, of which half is taken as heating."""
     f = line.blend([1 / period for period in junction.periods])
     cycle = Cycle(junction.up + junction.down + 1e-9, junction.mean + (junction.up - junction.down) / 2, 0.5 / f)
-    return _summed(line.mean, 3600 * f, cycle, law.cycles(cycle, junction, chip), law)
+    return Counted(cycle, 3600 * f, line.mean)
 
 
-def _mission_damage(junction: Junction, chip: str, law: Law, line: Timeline) -> Damage:
-    """From the mission's rainflow cycles, each from the trough of one period to the crest of another."""
-    if line.steady:
-        return Damage(0.0, 0.0, 0.0)
-    T, up, down = junction.mean[:, 0], junction.up[:, 0], junction.down[:, 0]
-    hot, cold, t_on = cycles.rainflow(T, line.seconds, int(T.argmin()))
+def _mission_cycles(junction: Junction, line: Timeline) -> Counted:
+    """The mission's rainflow cycles, each from the trough of one period to the crest of another."""
+    T, up, down = map(line.in_order, (junction.mean, junction.up, junction.down))
+    hot, cold, t_on = cycles.rainflow(T, line.durations, int(T.argmin()))
     # A slow cycle that is smaller than the fast ones is one of them, and is counted there.
-    slow = T[hot] - T[cold]
-    cycle = Cycle(slow + np.minimum(up[hot] + down[cold], slow) + 1e-9, (T[hot] + T[cold]) / 2, t_on)
-    return _summed(np.sum, 3600 / line.seconds.sum(), cycle, law.cycles(cycle, junction, chip), law)
+    crest, trough = T[hot], T[cold]
+    slow = crest - trough
+    cycle = Cycle(slow + np.minimum(up[hot] + down[cold], slow) + 1e-9, (crest + trough) / 2, t_on)
+    return Counted(cycle, 3600 / line.seconds.sum(), np.sum)
 
 
 def _damage(junction: Junction, chip: str, law: Law, outcome: Outcome) -> Damage:
-    fast, slow = (each(junction, chip, law, outcome.line) for each in (_period_damage, _mission_damage))
-    scale = outcome.service.cycling_scale
-    return Damage(*((a + b) / scale for a, b in zip(fast, slow, strict=True)))
+    line, sums = outcome.line, []
+    for count in (_period_cycles,) if line.steady else (_period_cycles, _mission_cycles):
+        cycle, rate, total = count(junction, line)
+        lasts = law.cycles(cycle, junction, chip)
+        damage = rate / lasts
+        whole, tested = total(damage), total(damage * law.is_tested(cycle, lasts))
+        at_worst = total(damage * law.fitted.doubt_at(*cycle)) if law.fitted else whole
+        sums.append(Damage(whole, tested, at_worst, total(rate / LAWS["skim63"].cycles(cycle, junction, chip))))
+    return Damage(*(sum(each) / outcome.service.cycling_scale for each in zip(*sums, strict=True)))
 
 
 class Doubt(NamedTuple):
@@ -114,11 +123,11 @@ def wear_out(dies: WorkingDies) -> list[Doubt]:
     for each in dies.junctions:
         part = _part_of(each, dies.parts)
         chip, law = _chip(each, part), laws[groups[part.name]]
-        own, other = (_damage(each, chip, asked, outcome) for asked in (law, LAWS["skim63"]))
+        own = _damage(each, chip, law, outcome)
         rate = np.maximum(own.per_hour, 1 / NEVER)
         rates.setdefault(groups[part.name], []).append((each.die.quantity, rate))
         at_worst.setdefault(groups[part.name], []).append((each.die.quantity, np.maximum(own.at_worst, rate)))
-        doubted = 1 / np.maximum(FAR_FROM_LIMITING * rate, SECOND_OPINION * other.per_hour)
+        doubted = 1 / np.maximum(FAR_FROM_LIMITING * rate, SECOND_OPINION * own.by_skim63)
         text = law.doubt
         doubts[text] = np.minimum(doubts.get(text, np.inf), np.where(own.tested < own.per_hour / 2, doubted, np.inf))
     outcome.found.report(life_switch=1 / reduce(np.maximum, (x for each in rates.values() for _, x in each)))

@@ -2,12 +2,13 @@
 
 A value over the mission is an array by [step, design]. Where it never changes, it has one step.
 Steps that share their load, speed and further columns share a mix of points, and what needs no temperature is found
-once for each mix. A mission that is the same cycle over and over is followed through that cycle alone.
+once for each mix. A mission that is the same cycle over and over is followed through that cycle alone. Where
+every sample settles, their order does not bear on any temperature, and those with the same air and mix are one step.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -31,6 +32,13 @@ class Point(NamedTuple):
     settings: Sequence[float] = ()  # of the profile's further columns
 
 
+class Samples(NamedTuple):
+    """Of a profile, in their order: the step that stands for each, and its own seconds."""
+
+    steps: np.ndarray
+    seconds: np.ndarray
+
+
 @dataclass(frozen=True)
 class Timeline:
     """Without a profile it has one point and one settled step. With one, it has one design."""
@@ -44,6 +52,7 @@ class Timeline:
     mixes: np.ndarray  # each step's
     repeats: int = 1  # how often the profile goes through these steps
     is_one_stress: bool = False  # the designs bear the same, so its tables are made for one of them
+    merged: Samples | None = None  # where one step stands for several
 
     @property
     def steady(self) -> bool:
@@ -65,7 +74,7 @@ class Timeline:
 
     def gather(self, values: Sequence[Values] | np.ndarray, axes: int = 0) -> np.ndarray:
         """By [point, design, ...], from a value for each point, or from a table of so many axes."""
-        shape = np.shape(values[0])
+        shape = np.shape(values[0]) if axes else ()
         table = np.empty((len(values), self.tabled, *shape[len(shape) - axes :]))
         for point, value in enumerate(values):
             table[point] = value
@@ -87,16 +96,28 @@ class Timeline:
 
     def highest(self, values: Sequence[Values] | np.ndarray) -> np.ndarray:
         """Each design's maximum over the mission, from a value for each point."""
-        return np.asarray(self._by_mix(self.gather(values)).max(axis=0))
+        by_mix = self._by_mix(self.gather(values))
+        return np.asarray(by_mix[0] if len(by_mix) == 1 else by_mix.max(axis=0))
 
     def average(self, values: Sequence[Values] | np.ndarray) -> np.ndarray:
         """Each design's average over time, from a value for each point."""
         by_mix = self._by_mix(self.gather(values))
         return np.asarray(by_mix[0] if len(by_mix) == 1 else (by_mix * self._mix_shares).sum(axis=0))
 
+    @property
+    def durations(self) -> np.ndarray:
+        """The seconds of what `in_order` gives."""
+        return self.merged.seconds if self.merged else self.seconds
+
+    def in_order(self, values: np.ndarray) -> np.ndarray:
+        """Of one design, as they follow each other in one repeat."""
+        return values.take(self.merged.steps) if self.merged else values.ravel()
+
     def unfolded(self, values: np.ndarray) -> np.ndarray:
-        """Of one design, through the whole profile: by step, or a number where it never changes."""
-        return np.tile(values.ravel(), self.repeats) if values.size > 1 else values.squeeze()
+        """Of one design, through the whole profile, or a number where it never changes."""
+        if values.size == 1:
+            return values.squeeze()
+        return np.tile(self.in_order(values), self.repeats) if self.repeats > 1 else self.in_order(values)
 
     def blend(self, values: Sequence[Values]) -> np.ndarray:
         """Over the mission, from a value for each point."""
@@ -104,7 +125,8 @@ class Timeline:
 
     def mean(self, values: Values) -> np.ndarray:
         """Each design's average over time."""
-        return (values * self.shares).sum(axis=0)
+        by_step = np.atleast_2d(np.asarray(values, float))
+        return np.asarray(by_step[0].copy() if len(by_step) == 1 else np.einsum("sd,s->d", by_step, self.shares[:, 0]))
 
     # The compiled loops take the designs one after another: each with all of its points, or all of its steps.
 
@@ -114,8 +136,10 @@ class Timeline:
 
     @cached_property
     def _course(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        first_points = len(self.points) * (np.arange(self.designs, dtype=np.int64) % self.tabled)
         nodes, weights = self.nodes.take(self.mixes, axis=0), self.weights.take(self.mixes, axis=0)
+        if self.designs == 1:
+            return self.lags, nodes, weights
+        first_points = len(self.points) * (np.arange(self.designs, dtype=np.int64) % self.tabled)
         nodes = (first_points[:, None, None] + nodes).reshape(-1, nodes.shape[1])
         return np.tile(self.lags, self.designs), nodes, np.tile(weights, (self.designs, 1))
 
@@ -141,13 +165,19 @@ def _numbered(values: np.ndarray) -> np.ndarray:
     return np.repeat(np.unique(values[starts], return_inverse=True)[1], np.diff(starts, append=len(values)))
 
 
+def _one_of_each(numbers: np.ndarray) -> np.ndarray:
+    """For each number, a place where it stands."""
+    places = np.empty(numbers.max() + 1, np.int64)
+    places[numbers] = np.arange(len(numbers))
+    return places
+
+
 def _mixes(profile: Profile) -> tuple[list[np.ndarray], np.ndarray]:
     """The distinct rows, as columns of load, speed and the further ones; and each sample's place among them."""
     columns, mixes = [profile.load, profile.speed, *profile.columns.values()], np.zeros(len(profile.hours), np.int64)
     for places in (_numbered(column) for column in columns if column is not None):
         mixes = _numbered(mixes * (places.max() + 1) + places) if mixes.any() else places
-    sample = np.empty(mixes.max() + 1, np.int64)
-    sample[mixes] = np.arange(len(mixes))
+    sample = _one_of_each(mixes)
     return [np.ones(len(sample)) if column is None else column[sample] for column in columns], mixes
 
 
@@ -171,6 +201,15 @@ def _operating_points(profile: Profile, columns: list[np.ndarray]) -> tuple[list
     rows = np.column_stack([grid[at] for grid, at in zip(grids, np.unravel_index(used, shape), strict=True)]).tolist()
     points = [Point(row[0], row[1] ** 2, row[2:]) for row in rows]
     return points, np.minimum(np.searchsorted(used, cells), len(used) - 1), weights
+
+
+def _changes(mixes: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Whether each sample has another blend than the one before. Rows that differ by rounding may have the same."""
+    changed = np.zeros(len(mixes), bool)
+    for by_mix in (*nodes.T, *weights.T):
+        by_sample = by_mix.take(mixes)
+        changed |= by_sample != np.roll(by_sample, 1)
+    return changed
 
 
 def _steps(seconds: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -200,6 +239,21 @@ def _cycle(*columns: np.ndarray) -> int:
     return size
 
 
+def _merged(line: Timeline) -> Timeline:
+    """With like steps as one, if all are settled."""
+    air = line.ambient[:, 0]
+    if line.lags.min() < np.inf or len(np.unique(air)) == len(air):
+        return line
+    steps = _numbered(_numbered(air) * len(line.nodes) + line.mixes)
+    if not steps.any():  # a mission of one step would be taken for no mission
+        return line
+    one = _one_of_each(steps)
+    return replace(
+        line, seconds=np.bincount(steps, line.seconds), lags=line.lags[one], ambient=line.ambient[one],
+        mixes=line.mixes[one], merged=Samples(steps, line.seconds),
+    )  # fmt: skip
+
+
 def timeline_of(service: Service, designs: int) -> Timeline:
     if (profile := service.profile) is None:
         ambient = np.full((1, designs), service.T_amb + service.T_offset, float)
@@ -207,12 +261,9 @@ def timeline_of(service: Service, designs: int) -> Timeline:
         return Timeline([Point(1.0, 1.0)], np.ones(1), np.full(1, np.inf), ambient, *only_point)
     distinct, mixes = _mixes(profile)
     points, nodes, weights = _operating_points(profile, distinct)
-    changed = mixes != np.roll(mixes, 1)
-    now, before = mixes[changed], np.roll(mixes, 1)[changed]  # rows that differ by rounding may have one blend
-    changed[changed] = ((nodes[now] != nodes[before]) | (weights[now] != weights[before])).any(axis=1)
-    sample, seconds = _steps(3600 * profile.hours, changed)
+    sample, seconds = _steps(3600 * profile.hours, _changes(mixes, nodes, weights))
     air = np.full(len(sample), service.T_amb, float) if profile.T_amb is None else profile.T_amb[sample]
     steps = _cycle(seconds, air, mixes[sample])
     seconds, ambient, mixes = seconds[:steps].copy(), air[:steps, None] + service.T_offset, mixes[sample[:steps]]
     lags = np.where(seconds >= SETTLED, np.inf, seconds)
-    return Timeline(points, seconds, lags, ambient, nodes, weights, mixes, len(sample) // steps)
+    return _merged(Timeline(points, seconds, lags, ambient, nodes, weights, mixes, len(sample) // steps))

@@ -71,6 +71,7 @@ def check_rated_power(
         chain.assess(hardware, stress_at, steady, there)
     except Infeasible as error:
         there.end(error)
+    there.let_go()  # its review refers back to it, and would keep the stresses
     found.ratings += [each._replace(what=f"{each.what} at the rated power") for each in there.ratings]
     if not (reasons := "; ".join(there.overstress)):
         return

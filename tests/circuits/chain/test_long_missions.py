@@ -1,5 +1,6 @@
 """Missions of many rows and few operating points."""
 
+import gc
 import tracemalloc
 from dataclasses import replace
 
@@ -49,6 +50,30 @@ def test_like_days_give_the_results_and_chart_of_following_every_one():
         assert pytest.approx(theirs.series[name][1], abs=1e-5) == T
 
 
+def weather(hours):
+    random = np.random.default_rng(0)
+    air = random.integers(10, 40, hours)
+    return Profile(1.0 + air % 3, air, random.choice([0.3, 0.6], hours))
+
+
+def test_settled_samples_with_the_same_air_and_load_are_one_step():
+    line = line_of(profile := weather(8760))
+    assert (len(line.seconds), line.seconds.sum()) == (30 * 2, 3600 * profile.hours.sum())
+    assert line.unfolded(line.ambient).tolist() == profile.T_amb.tolist()
+
+
+@pytest.mark.parametrize("name", ["boost-pfc", "drive"])
+def test_like_samples_give_the_results_and_chart_of_following_every_one(name, monkeypatch):
+    merged = circuits.model(name)(profile=weather(300))
+    monkeypatch.setattr("circuits.chain._timeline._merged", lambda line: line)
+    whole = circuits.model(name)(profile=weather(300))
+    assert merged.status == "ok"
+    assert merged.responses == pytest.approx(whole.responses, rel=1e-6)
+    (ours,), (theirs,) = (run.charts()["mission"] for run in (merged, whole))
+    for part, series in ours.series.items():
+        assert np.array(series) == pytest.approx(np.array(theirs.series[part]), abs=1e-6)
+
+
 @given(st.integers(0, 1000), st.integers(1, 80), st.booleans())
 def test_peaks_and_averages_over_any_profile_are_those_of_its_rows(seed, levels, has_speed):
     random = np.random.default_rng(seed)
@@ -72,6 +97,22 @@ def test_a_mass_balances_its_loss_on_every_stretch_of_its_table(seed):
     assert pytest.approx([brentq(lambda T, x=x: x + 3 * loss(T) - T, -100, 300) for x in air], abs=1e-6) == T
 
 
+@given(st.integers(0, 1000))
+def test_a_die_balances_its_loss_through_steps_of_any_length(seed):
+    random, known, watts = np.random.default_rng(seed), np.array([-60.0, 20, 60, 100, 400]), np.array([9.0, 4, 2, 5, 9])
+    lags, air = np.append(np.inf, random.choice([0.1, 1.0, 59.0], 30)), random.uniform(-40, 150, 31)
+    R, tau = np.array([1.0, 2.0, 3.0]), np.array([0.2, 5.0, 40.0])  # two Foster terms, and the heatsink
+    x, expected = np.zeros(3), []
+    for seconds, T_amb in zip(lags, air, strict=True):
+        closed = -np.expm1(-seconds / tau)
+        left = x + closed * ([0, 0, T_amb] - x)
+        T = brentq(lambda T, a, b: a + b * np.interp(T, known, watts) - T, -60, 400, (left.sum(), closed @ R + 0.5))
+        x, expected = left + closed * R * np.interp(T, known, watts), [*expected, T]
+    die = known, np.array([0, 5]), np.ones(1), R[None, :2], tau[None, :2], R[2:], tau[2], np.full(1, 0.5), np.arange(2)
+    T, _ = network.follow(watts[None], die, (lags, air, np.zeros((31, 1), np.int64), np.ones((31, 1))))
+    assert pytest.approx(expected, abs=1e-6) == T
+
+
 def test_a_ferrite_at_one_load_is_nearest_saturation_in_the_hottest_air():
     part, watts = WoundParts("L", "ferrite", 1, 1.0, 1e-5, 10.0, 150.0, 10.0, 0.002), np.ones(len(TEMPERATURES))
     stress = chain.Stress({"L": Magnetizing(5.0, watts, watts, 4.0)}, 100.0)
@@ -90,3 +131,18 @@ def test_solutions_of_earlier_designs_do_not_fill_the_memory():
         assert tracemalloc.get_traced_memory()[0] < 60e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("changes", [{"capacitor": "film", "C": 200e-6}, {"heatsink": 100, "loading": 1}])
+def test_a_tables_points_leave_no_stress_for_the_garbage_collector(changes):
+    model = circuits.model("boost-pfc")
+    model.tabulate([changes])
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        model.tabulate([changes])
+        gc.collect()
+        assert not [each for each in gc.garbage if isinstance(each, chain.Stress)]
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
