@@ -10,26 +10,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from circuits._model.arrays import Values
-from circuits.mission import Profile, grid_of
 
+from ._points import Point, mixes_of, numbered, one_of_each, operating_points
 from ._stress import Service
 
 SETTLED = 3599.0  # s; in a sample of an hour or more, every part is taken at its steady temperature
 FIRST_STEP, LATER_STEPS = 1.0, 120.0  # s at most after a change of load: a junction moves in the first, a can later
 MOST_PIECES, FINE_STEPS, MOST_ADDED_STEPS = 32, 4000, 500_000
-GRID, MOST_EXACT = (13, 13, 13, 7, 5, 3, 3), 48  # operating points: along each of so many axes, and without a grid
-
-
-class Point(NamedTuple):
-    load: float
-    speed: float
-    settings: Sequence[float] = ()  # of the profile's further columns
 
 
 class Samples(NamedTuple):
@@ -152,57 +144,6 @@ class Timeline:
         return followed.reshape(*followed.shape[:-1], self.designs, -1).swapaxes(-1, -2)
 
 
-def _axis(values: np.ndarray, most: int, is_load: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Values that vary little get no closer nodes than those that go from zero."""
-    if len(np.unique(values)) > most:
-        most = min(most, 1 + math.ceil((most - 1) * np.ptp(values) / np.abs(values).max()))
-    return grid_of(values, most, is_load)
-
-
-def _numbered(values: np.ndarray) -> np.ndarray:
-    """Each value's place among the distinct ones. Only the first of each run is sorted."""
-    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
-    return np.repeat(np.unique(values[starts], return_inverse=True)[1], np.diff(starts, append=len(values)))
-
-
-def _one_of_each(numbers: np.ndarray) -> np.ndarray:
-    """For each number, a place where it stands."""
-    places = np.empty(numbers.max() + 1, np.int64)
-    places[numbers] = np.arange(len(numbers))
-    return places
-
-
-def _mixes(profile: Profile) -> tuple[list[np.ndarray], np.ndarray]:
-    """The distinct rows, as columns of load, speed and the further ones; and each sample's place among them."""
-    columns, mixes = [profile.load, profile.speed, *profile.columns.values()], np.zeros(len(profile.hours), np.int64)
-    for places in (_numbered(column) for column in columns if column is not None):
-        mixes = _numbered(mixes * (places.max() + 1) + places) if mixes.any() else places
-    sample = _one_of_each(mixes)
-    return [np.ones(len(sample)) if column is None else column[sample] for column in columns], mixes
-
-
-def _operating_points(profile: Profile, columns: list[np.ndarray]) -> tuple[list[Point], np.ndarray, np.ndarray]:
-    """The points to solve for the profile's distinct rows, and each row's nodes and weights among them."""
-    if (profile.speed is not None or profile.columns) and (size := len(columns[0])) <= MOST_EXACT:
-        points = [Point(row[0], row[1], row[2:]) for row in np.column_stack(columns).tolist()]
-        return points, np.arange(size, dtype=np.int64)[:, None], np.ones((size, 1))
-    # Points lie closer at low speed, where a junction's swing grows fast.
-    columns = [columns[0], np.sqrt(columns[1]), *columns[2:]]
-    most = GRID[sum(bool(np.ptp(column)) for column in columns)]
-    axes = zip(columns, ("load", "speed", *profile.columns), strict=True)
-    grids, belows, shares = zip(*(_axis(column, most, name == "load") for column, name in axes), strict=True)
-    shape, corners = [len(grid) + 1 for grid in grids], list(product(*(range(min(2, len(grid))) for grid in grids)))
-    cells = np.column_stack([np.ravel_multi_index(tuple(map(np.add, belows, corner)), shape) for corner in corners])
-    weights = np.column_stack(
-        [math.prod(share if up else 1 - share for share, up in zip(shares, corner, strict=True)) for corner in corners]
-    )
-    # Only nodes near a sample are solved: full load at a crawl may never happen.
-    used = np.flatnonzero(np.bincount(cells.ravel(), weights.ravel()))
-    rows = np.column_stack([grid[at] for grid, at in zip(grids, np.unravel_index(used, shape), strict=True)]).tolist()
-    points = [Point(row[0], row[1] ** 2, row[2:]) for row in rows]
-    return points, np.minimum(np.searchsorted(used, cells), len(used) - 1), weights
-
-
 def _changes(mixes: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Whether each sample has another blend than the one before. Rows that differ by rounding may have the same."""
     changed = np.zeros(len(mixes), bool)
@@ -244,10 +185,10 @@ def _merged(line: Timeline) -> Timeline:
     air = line.ambient[:, 0]
     if line.lags.min() < np.inf or len(np.unique(air)) == len(air):
         return line
-    steps = _numbered(_numbered(air) * len(line.nodes) + line.mixes)
+    steps = numbered(numbered(air) * len(line.nodes) + line.mixes)
     if not steps.any():  # a mission of one step would be taken for no mission
         return line
-    one = _one_of_each(steps)
+    one = one_of_each(steps)
     return replace(
         line, seconds=np.bincount(steps, line.seconds), lags=line.lags[one], ambient=line.ambient[one],
         mixes=line.mixes[one], merged=Samples(steps, line.seconds),
@@ -259,8 +200,8 @@ def timeline_of(service: Service, designs: int) -> Timeline:
         ambient = np.full((1, designs), service.T_amb + service.T_offset, float)
         only_point = np.zeros((1, 1), np.int64), np.ones((1, 1)), np.zeros(1, np.int64)
         return Timeline([Point(1.0, 1.0)], np.ones(1), np.full(1, np.inf), ambient, *only_point)
-    distinct, mixes = _mixes(profile)
-    points, nodes, weights = _operating_points(profile, distinct)
+    distinct, mixes = mixes_of(profile)
+    points, nodes, weights = operating_points(profile, distinct)
     sample, seconds = _steps(3600 * profile.hours, _changes(mixes, nodes, weights))
     air = np.full(len(sample), service.T_amb, float) if profile.T_amb is None else profile.T_amb[sample]
     steps = _cycle(seconds, air, mixes[sample])
