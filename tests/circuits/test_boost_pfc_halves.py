@@ -15,7 +15,7 @@ TOPOLOGIES = pytest.mark.parametrize("topology", ["conventional", "ipos"])
 
 def by_halves_and_whole(monkeypatch, **changes):
     halves = MODEL(**QUICK | changes)
-    monkeypatch.setattr(circuit, "_MIRRORS", {1: None, 2: None})
+    monkeypatch.setattr(circuit, "_NETLISTS", {cells: each.text for cells, each in circuit._NETLISTS.items()})
     return halves, MODEL(**QUICK | changes)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circuits._converters.common.solved import Solved, solved
+from circuits._converters.common.solved import Solved, Symmetric, solved
 from circuits._engine.half_wave import Mirror
 from circuits._model import Infeasible
 
@@ -57,10 +57,10 @@ Dlower n down diode
 C2 0 n {C} ic={V+swing/2}
 Xbus p n bus V={V_out} I={-P/V_out} C={C/2} f={f}
 """
-_NETLISTS = {1: _CONTROL + _CONVENTIONAL, 2: _CONTROL + _IPOS}
-_MIRRORS = {
-    1: Mirror((("d1", "d2"), ("d3", "d4"))),
-    2: Mirror((("d1", "d2"), ("s1", "s2"), ("dboost", "dlower"), ("c1", "c2")), reverses=("l1", "xsum.c1")),
+_IPOS_TWINS = ("d1", "d2"), ("s1", "s2"), ("dboost", "dlower"), ("c1", "c2")
+_NETLISTS = {
+    1: Symmetric(_CONTROL + _CONVENTIONAL, Mirror((("d1", "d2"), ("d3", "d4")))),
+    2: Symmetric(_CONTROL + _IPOS, Mirror(_IPOS_TWINS, reverses=("l1", "xsum.c1"))),
 }
 
 
@@ -119,7 +119,7 @@ def _unsettled(stage: Stage, P: float) -> Infeasible:
 def _solved(stage: Stage, P: float, G: float) -> Solved:
     values = {name: getattr(stage, name) for name in ("V_in", "V_out", "V", "L", "L_tuned", "C", "f", "f_PWM")}
     try:
-        return solved(_NETLISTS[stage.cells], mirror=_MIRRORS[stage.cells], P=P, G=G, swing=stage.swing(P), **values)
+        return solved(_NETLISTS[stage.cells], P=P, G=G, swing=stage.swing(P), **values)
     except ArithmeticError:  # the controller is the model's own, and only the operating point can be changed
         raise _unsettled(stage, P) from None
     except Infeasible:

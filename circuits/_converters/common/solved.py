@@ -5,7 +5,7 @@ Its switches are ideal and its capacitors have no ESR. Their losses come from th
 
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,6 +44,13 @@ R1 x p {{1/(C*w)}}
 .ends
 """
 _positions = cache(positions_of)
+
+
+class Symmetric(NamedTuple):
+    """A netlist that does the same in both halves of its supply's cycle."""
+
+    text: str
+    mirror: Mirror
 
 
 class Solved:
@@ -122,7 +129,8 @@ def _network(text: str) -> Network:
     return Network(_simulation(text).circuit, _simulation(text).probes)
 
 
-def _solution(text: str, mirror: Mirror | None, numbers: Mapping[str, float]) -> Solved:
+def _solution(netlist: str | Symmetric, numbers: Mapping[str, float]) -> Solved:
+    text, mirror = (netlist, None) if isinstance(netlist, str) else netlist
     simulation = _simulation(text)
     try:
         values = simulation.circuit.values(numbers)
@@ -139,11 +147,11 @@ def _bytes(solution: Solved) -> int:
     return solution.trace.t.nbytes * len(solution.trace.signals)
 
 
-def solved(text: str, mirror: Mirror | None = None, **values: Any) -> Solved:
+def solved(netlist: str | Symmetric, **values: Any) -> Solved:
     """The netlist, with these values for its `.param`s. The latest solutions are remembered."""
     numbers = {name.lower(): float(value) for name, value in values.items()}
-    key = text, mirror, *numbers.items()
-    _kept[key] = solution = _kept.pop(key, None) or _solution(text, mirror, numbers)
+    key = netlist, *numbers.items()
+    _kept[key] = solution = _kept.pop(key, None) or _solution(netlist, numbers)
     while len(kept := _kept.copy()) > MOST_KEPT or (
         len(kept) > 1 and sum(map(_bytes, kept.values())) > MOST_KEPT_BYTES
     ):
