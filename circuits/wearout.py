@@ -195,7 +195,7 @@ def fit_weibull(lives: ArrayLike) -> Weibull:
         raise ValueError("a Weibull fit needs positive, finite lives that are not all equal")
     longest = values.max()
     logs = np.log(values / longest)
-    mean, shape = logs.mean(), math.pi / math.sqrt(6) / logs.std()
+    mean, shape = logs.mean(), 1 / logs.std()  # right for lognormal lives, as a Monte Carlo's nearly are
     for _ in range(100):
         weights = np.exp(shape * logs)
         total, weighted = weights.sum(), weights * logs
