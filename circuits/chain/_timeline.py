@@ -186,7 +186,7 @@ def _merged(line: Timeline) -> Timeline:
     if line.lags.min() < np.inf or len(np.unique(air)) == len(air):
         return line
     steps = numbered(numbered(air) * len(line.nodes) + line.mixes)
-    if not steps.any():  # a mission of one step would be taken for no mission
+    if steps.max() in (0, len(steps) - 1):  # one step would be taken for no mission; or none are alike
         return line
     one = one_of_each(steps)
     return replace(
