@@ -2,33 +2,33 @@
 
 A value over the mission is an array by [step, design]. Where it never changes, it has one step.
 Steps that share their load, speed and further columns share a mix of points, and what needs no temperature is found
-once for each mix. A mission that is the same cycle over and over is followed through that cycle alone.
+once for each mix. A mission that is the same cycle over and over is followed through that cycle alone. Where
+every sample settles, their order does not bear on any temperature, and those with the same air and mix are one step.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from circuits._model.arrays import Values
-from circuits.mission import Profile, grid_of
 
+from ._points import Point, mixes_of, numbered, one_of_each, operating_points
 from ._stress import Service
 
 SETTLED = 3599.0  # s; in a sample of an hour or more, every part is taken at its steady temperature
 FIRST_STEP, LATER_STEPS = 1.0, 120.0  # s at most after a change of load: a junction moves in the first, a can later
 MOST_PIECES, FINE_STEPS, MOST_ADDED_STEPS = 32, 4000, 500_000
-GRID, MOST_EXACT = (13, 13, 13, 7, 5, 3, 3), 48  # operating points: along each of so many axes, and without a grid
 
 
-class Point(NamedTuple):
-    load: float
-    speed: float
-    settings: Sequence[float] = ()  # of the profile's further columns
+class Samples(NamedTuple):
+    """Of a profile, in their order: the step that stands for each, and its own seconds."""
+
+    steps: np.ndarray
+    seconds: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Timeline:
     mixes: np.ndarray  # each step's
     repeats: int = 1  # how often the profile goes through these steps
     is_one_stress: bool = False  # the designs bear the same, so its tables are made for one of them
+    merged: Samples | None = None  # where one step stands for several
 
     @property
     def steady(self) -> bool:
@@ -65,7 +66,7 @@ class Timeline:
 
     def gather(self, values: Sequence[Values] | np.ndarray, axes: int = 0) -> np.ndarray:
         """By [point, design, ...], from a value for each point, or from a table of so many axes."""
-        shape = np.shape(values[0])
+        shape = np.shape(values[0]) if axes else ()
         table = np.empty((len(values), self.tabled, *shape[len(shape) - axes :]))
         for point, value in enumerate(values):
             table[point] = value
@@ -87,16 +88,28 @@ class Timeline:
 
     def highest(self, values: Sequence[Values] | np.ndarray) -> np.ndarray:
         """Each design's maximum over the mission, from a value for each point."""
-        return np.asarray(self._by_mix(self.gather(values)).max(axis=0))
+        by_mix = self._by_mix(self.gather(values))
+        return np.asarray(by_mix[0] if len(by_mix) == 1 else by_mix.max(axis=0))
 
     def average(self, values: Sequence[Values] | np.ndarray) -> np.ndarray:
         """Each design's average over time, from a value for each point."""
         by_mix = self._by_mix(self.gather(values))
         return np.asarray(by_mix[0] if len(by_mix) == 1 else (by_mix * self._mix_shares).sum(axis=0))
 
+    @property
+    def durations(self) -> np.ndarray:
+        """The seconds of what `in_order` gives."""
+        return self.merged.seconds if self.merged else self.seconds
+
+    def in_order(self, values: np.ndarray) -> np.ndarray:
+        """Of one design, as they follow each other in one repeat."""
+        return values.take(self.merged.steps) if self.merged else values.ravel()
+
     def unfolded(self, values: np.ndarray) -> np.ndarray:
-        """Of one design, through the whole profile: by step, or a number where it never changes."""
-        return np.tile(values.ravel(), self.repeats) if values.size > 1 else values.squeeze()
+        """Of one design, through the whole profile, or a number where it never changes."""
+        if values.size == 1:
+            return values.squeeze()
+        return np.tile(self.in_order(values), self.repeats) if self.repeats > 1 else self.in_order(values)
 
     def blend(self, values: Sequence[Values]) -> np.ndarray:
         """Over the mission, from a value for each point."""
@@ -104,7 +117,8 @@ class Timeline:
 
     def mean(self, values: Values) -> np.ndarray:
         """Each design's average over time."""
-        return (values * self.shares).sum(axis=0)
+        by_step = np.atleast_2d(np.asarray(values, float))
+        return np.asarray(by_step[0].copy() if len(by_step) == 1 else np.einsum("sd,s->d", by_step, self.shares[:, 0]))
 
     # The compiled loops take the designs one after another: each with all of its points, or all of its steps.
 
@@ -114,8 +128,10 @@ class Timeline:
 
     @cached_property
     def _course(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        first_points = len(self.points) * (np.arange(self.designs, dtype=np.int64) % self.tabled)
         nodes, weights = self.nodes.take(self.mixes, axis=0), self.weights.take(self.mixes, axis=0)
+        if self.designs == 1:
+            return self.lags, nodes, weights
+        first_points = len(self.points) * (np.arange(self.designs, dtype=np.int64) % self.tabled)
         nodes = (first_points[:, None, None] + nodes).reshape(-1, nodes.shape[1])
         return np.tile(self.lags, self.designs), nodes, np.tile(weights, (self.designs, 1))
 
@@ -128,49 +144,13 @@ class Timeline:
         return followed.reshape(*followed.shape[:-1], self.designs, -1).swapaxes(-1, -2)
 
 
-def _axis(values: np.ndarray, most: int, is_load: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Values that vary little get no closer nodes than those that go from zero."""
-    if len(np.unique(values)) > most:
-        most = min(most, 1 + math.ceil((most - 1) * np.ptp(values) / np.abs(values).max()))
-    return grid_of(values, most, is_load)
-
-
-def _numbered(values: np.ndarray) -> np.ndarray:
-    """Each value's place among the distinct ones. Only the first of each run is sorted."""
-    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
-    return np.repeat(np.unique(values[starts], return_inverse=True)[1], np.diff(starts, append=len(values)))
-
-
-def _mixes(profile: Profile) -> tuple[list[np.ndarray], np.ndarray]:
-    """The distinct rows, as columns of load, speed and the further ones; and each sample's place among them."""
-    columns, mixes = [profile.load, profile.speed, *profile.columns.values()], np.zeros(len(profile.hours), np.int64)
-    for places in (_numbered(column) for column in columns if column is not None):
-        mixes = _numbered(mixes * (places.max() + 1) + places) if mixes.any() else places
-    sample = np.empty(mixes.max() + 1, np.int64)
-    sample[mixes] = np.arange(len(mixes))
-    return [np.ones(len(sample)) if column is None else column[sample] for column in columns], mixes
-
-
-def _operating_points(profile: Profile, columns: list[np.ndarray]) -> tuple[list[Point], np.ndarray, np.ndarray]:
-    """The points to solve for the profile's distinct rows, and each row's nodes and weights among them."""
-    if (profile.speed is not None or profile.columns) and (size := len(columns[0])) <= MOST_EXACT:
-        points = [Point(row[0], row[1], row[2:]) for row in np.column_stack(columns).tolist()]
-        return points, np.arange(size, dtype=np.int64)[:, None], np.ones((size, 1))
-    # Points lie closer at low speed, where a junction's swing grows fast.
-    columns = [columns[0], np.sqrt(columns[1]), *columns[2:]]
-    most = GRID[sum(bool(np.ptp(column)) for column in columns)]
-    axes = zip(columns, ("load", "speed", *profile.columns), strict=True)
-    grids, belows, shares = zip(*(_axis(column, most, name == "load") for column, name in axes), strict=True)
-    shape, corners = [len(grid) + 1 for grid in grids], list(product(*(range(min(2, len(grid))) for grid in grids)))
-    cells = np.column_stack([np.ravel_multi_index(tuple(map(np.add, belows, corner)), shape) for corner in corners])
-    weights = np.column_stack(
-        [math.prod(share if up else 1 - share for share, up in zip(shares, corner, strict=True)) for corner in corners]
-    )
-    # Only nodes near a sample are solved: full load at a crawl may never happen.
-    used = np.flatnonzero(np.bincount(cells.ravel(), weights.ravel()))
-    rows = np.column_stack([grid[at] for grid, at in zip(grids, np.unravel_index(used, shape), strict=True)]).tolist()
-    points = [Point(row[0], row[1] ** 2, row[2:]) for row in rows]
-    return points, np.minimum(np.searchsorted(used, cells), len(used) - 1), weights
+def _changes(mixes: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Whether each sample has another blend than the one before. Rows that differ by rounding may have the same."""
+    changed = np.zeros(len(mixes), bool)
+    for by_mix in (*nodes.T, *weights.T):
+        by_sample = by_mix.take(mixes)
+        changed |= by_sample != np.roll(by_sample, 1)
+    return changed
 
 
 def _steps(seconds: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -200,19 +180,31 @@ def _cycle(*columns: np.ndarray) -> int:
     return size
 
 
+def _merged(line: Timeline) -> Timeline:
+    """With like steps as one, if all are settled."""
+    air = line.ambient[:, 0]
+    if line.lags.min() < np.inf or len(np.unique(air)) == len(air):
+        return line
+    steps = numbered(numbered(air) * len(line.nodes) + line.mixes)
+    if steps.max() in (0, len(steps) - 1):  # one step would be taken for no mission; or none are alike
+        return line
+    one = one_of_each(steps)
+    return replace(
+        line, seconds=np.bincount(steps, line.seconds), lags=line.lags[one], ambient=line.ambient[one],
+        mixes=line.mixes[one], merged=Samples(steps, line.seconds),
+    )  # fmt: skip
+
+
 def timeline_of(service: Service, designs: int) -> Timeline:
     if (profile := service.profile) is None:
         ambient = np.full((1, designs), service.T_amb + service.T_offset, float)
         only_point = np.zeros((1, 1), np.int64), np.ones((1, 1)), np.zeros(1, np.int64)
         return Timeline([Point(1.0, 1.0)], np.ones(1), np.full(1, np.inf), ambient, *only_point)
-    distinct, mixes = _mixes(profile)
-    points, nodes, weights = _operating_points(profile, distinct)
-    changed = mixes != np.roll(mixes, 1)
-    now, before = mixes[changed], np.roll(mixes, 1)[changed]  # rows that differ by rounding may have one blend
-    changed[changed] = ((nodes[now] != nodes[before]) | (weights[now] != weights[before])).any(axis=1)
-    sample, seconds = _steps(3600 * profile.hours, changed)
+    distinct, mixes = mixes_of(profile)
+    points, nodes, weights = operating_points(profile, distinct)
+    sample, seconds = _steps(3600 * profile.hours, _changes(mixes, nodes, weights))
     air = np.full(len(sample), service.T_amb, float) if profile.T_amb is None else profile.T_amb[sample]
     steps = _cycle(seconds, air, mixes[sample])
     seconds, ambient, mixes = seconds[:steps].copy(), air[:steps, None] + service.T_offset, mixes[sample[:steps]]
     lags = np.where(seconds >= SETTLED, np.inf, seconds)
-    return Timeline(points, seconds, lags, ambient, nodes, weights, mixes, len(sample) // steps)
+    return _merged(Timeline(points, seconds, lags, ambient, nodes, weights, mixes, len(sample) // steps))
