@@ -8,9 +8,11 @@ from circuits import wearout
 from circuits._model import HOURS_PER_YEAR, Panel
 from circuits._model.arrays import Values, only
 
+from ._timeline import SETTLED
+
 
 def mission_chart(hour: np.ndarray, temperatures: Mapping[str, Values]) -> list[Panel]:
-    """Temperatures at the end of each step of a mission; over a month or more, each day's peak."""
+    """Temperatures at the end of each step, or all through a settled one; over a month or more, each day's peak."""
     every = {name: np.broadcast_to(T, hour.shape) for name, T in temperatures.items()}
     if hour[-1] >= 24 * 30:
         last = round(hour[-1] / 24) - 1  # under half a day that is left over joins the day before
@@ -18,7 +20,9 @@ def mission_chart(hour: np.ndarray, temperatures: Mapping[str, Values]) -> list[
         peaks = {name: (days + 1, np.maximum.reduceat(T, starts)) for name, T in every.items()}
         return [Panel("Day", "Daily peak [°C]", peaks)]
     unit, t = ("h", hour) if hour[-1] > 0.5 else ("s", 3600 * hour)
-    repeating = {name: (np.append(0, t), np.append(T[-1], T)) for name, T in every.items()}
+    t, settled = np.append(0, t), np.flatnonzero(3600 * np.diff(hour, prepend=0) >= SETTLED)
+    t = np.insert(t, settled + 1, t[settled])
+    repeating = {name: (t, np.insert(np.append(T[-1], T), settled + 1, T[settled])) for name, T in every.items()}
     return [Panel(f"Time [{unit}]", "Temperature [°C]", repeating)]
 
 

@@ -1,7 +1,7 @@
 """Quadratic response surfaces."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from .anova import analyse
 from .outcomes import Outcome, is_number
 from .result import Anova
 from .specification import specify, whole_plot_column, without_plot_numbers
+
+REMOTE = 10.0  # half ranges from the centre, beyond which a stationary point's figures mean nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +32,17 @@ class Surface:
     stationary_point: dict[str, float] | None
     stationary_value: float | None
     inside: bool
+    _is_remote: bool = field(default=False, repr=False, kw_only=True)
 
     def describe(self) -> str:
+        name = self.anova.quantity
         if self.stationary_point is None or self.stationary_value is None:
-            return "The surface is flat or a ridge in some direction, and has no single stationary point."
+            return f"The surface of {name} is flat or a ridge in some direction, and has no single stationary point."
+        if self._is_remote:
+            return f"The surface of {name} is nearly a ridge: its stationary point lies far beyond the runs."
         where = ", ".join(f"{name} = {value:.5g}" for name, value in self.stationary_point.items())
         caution = "" if self.inside else " That is outside the region of the runs, so it shows a direction only."
-        return (
-            f"The stationary point is a {self.nature}: "
-            f"{self.anova.quantity} = {self.stationary_value:.5g} at {where}.{caution}"
-        )
+        return f"The stationary point is a {self.nature}: {name} = {self.stationary_value:.5g} at {where}.{caution}"
 
     def to_dict(self) -> dict[str, Any]:
         names = ("nature", "stationary_point", "stationary_value", "inside")
@@ -109,4 +112,5 @@ def surface(
         point = {name: float(fit._fit.codings[name].natural(x)) for name, x in zip(curved, coded, strict=True)}
         value = fit.natural(value)
     nature = "maximum" if bends[-1] < 0 else "minimum" if bends[0] > 0 else "saddle"
-    return Surface(fit, curved, nature, point, float(value), bool(np.abs(coded).max() <= 1 + 1e-9))
+    distance = float(np.abs(coded).max())
+    return Surface(fit, curved, nature, point, float(value), distance <= 1 + 1e-9, _is_remote=distance > REMOTE)

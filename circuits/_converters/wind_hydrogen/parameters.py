@@ -18,7 +18,7 @@ class Wind(shared.Chained):
     )
     sink_length: float = number(0.254, "m", 0.0254, 0.508, "Length of the heatsink")
     sink_perimeter: float = number(128.83 * 0.0254, "m", 0.1, 20, "Perimeter of its profile")
-    air_speed: float = number(2.54, "m/s", 0.508, 5.08, "Air speed over it")
+    air_speed: float = number(2.54, "m/s", 0.508, 5.08, "Air speed over the heatsink")
     T_amb: float = shared.ambient(25)
     P: float = number(3600, "W", 50, 1e5, "Power of the electrolyzer")
     V_out: float = number(48, "V", 5, 600, "Voltage of the electrolyzer")

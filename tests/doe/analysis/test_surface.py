@@ -18,6 +18,14 @@ def test_a_quadratics_stationary_point_is_found():
     assert plots.contours(found).axes[0].get_xlim() in ((0, 10), (-4, 4))
 
 
+def test_a_stationary_point_far_beyond_the_runs_is_told_as_a_ridge():
+    runs = doe.design(FACTORS, "central-composite").runs
+    far, near = (doe.surface(runs.assign(y=runs["x"] ** 2 + (runs["z"] - z) ** 2), "y") for z in (1000, 8))
+    assert far.describe() == "The surface of y is nearly a ridge: its stationary point lies far beyond the runs."
+    assert far.stationary_point["z"] == pytest.approx(1000)
+    assert "z = 8. That is outside" in near.describe()
+
+
 def test_predicted_r_squared_is_that_of_leaving_each_run_out():
     data = doe.design(FACTORS, "latin-hypercube", runs=15).runs.assign(
         y=lambda d: np.sin(d["x"] / 3) + d["z"] ** 3 / 50

@@ -135,3 +135,8 @@ def test_a_leftover_hour_is_no_day_of_a_mission():
     hours = np.arange(1.0, 60 * 24 + 2)
     days, peaks = mission_chart(hours, {"can": 50 - 10 * np.cos(hours * np.pi / 12)})[0].series["can"]
     assert (days[-1], peaks.min()) == (60, pytest.approx(60))
+
+
+def test_a_row_of_hours_is_drawn_level_and_a_short_one_as_a_slope():
+    t, T = mission_chart(np.array([6, 12, 12.5]), {"can": np.array([30, 60, 50])})[0].series["can"]
+    assert list(zip(t, T, strict=True)) == [(0, 50), (0, 30), (6, 30), (6, 60), (12, 60), (12.5, 50)]
