@@ -23,6 +23,12 @@ with event.install_recorder("numba:compile") as compiles:
     answer = double(21)
 print(answer, "compiled" if compiles.buffer else "loaded")
 """
+SMALL_KERNEL = """
+import numpy as np
+from circuits._engine.kernels.sums import statistics
+
+print(*statistics(np.array([-1.0, 1.0]), np.array([0.5, 0.5])))
+"""
 DAMAGE = {
     "empty": lambda raw: b"",
     "truncated": lambda raw: raw[: len(raw) // 2],
@@ -83,3 +89,10 @@ def test_processes_share_a_new_cache(start):
     assert [said(process)[:2] for process in [start() for _ in range(3)]] == ["42"] * 3
     said(start())  # if they left the checksum behind the files, this one mends it
     assert said(start()) == "42 loaded"
+
+
+def test_the_solver_finds_a_cache_when_the_home_folder_is_unwritable(write, tmp_path):
+    places = {"XDG_CACHE_HOME": str(write("file", "")), "TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    done = subprocess.run([sys.executable, "-c", SMALL_KERNEL], env=os.environ | places, capture_output=True, text=True)
+    assert (done.stdout.strip(), "Compiling the solver" in done.stderr) == ("0.0 1.0 -1.0 1.0", True)
+    assert list(tmp_path.glob("ripplelife-*/**/*.nbi"))

@@ -78,8 +78,8 @@ def test_a_bad_netlist_exits_with_its_line(ripplelife, write):
         assert "buck.cir, line 7: the parameter 'ohms' is not defined" in ripplelife(*arguments, code=2).stderr
 
 
-def test_a_study_chooses_a_design_resumes_and_notices_a_changed_library(ripplelife, write, tmp_path):
-    assert "Build F = " in ripplelife("run", "study.toml", "--jobs", 2).stdout
+def test_a_study_chooses_a_design_resumes_and_notices_a_changed_library(ripplelife, write, tmp_path, no_report):
+    assert "Build F = " in ripplelife("run", "study.toml", "--jobs", 2, new_process=True).stdout
     results = tmp_path / "study-results"
     tables = {name: (results / name).read_bytes() for name in ("runs.csv", "pareto.csv", "margins.csv", "bom.csv")}
     assert "<b>Buck" not in (results / "report.html").read_text()

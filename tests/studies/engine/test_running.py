@@ -15,6 +15,7 @@ import pytest
 import studies
 from studies._engine import evaluate
 
+pytestmark = pytest.mark.usefixtures("no_report")
 MODEL = """
 import os, pathlib, time
 from helper import OFFSET
