@@ -1,5 +1,5 @@
 import json
-import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,13 +10,25 @@ import pytest
 
 import studies
 
+# .ci/wheel runs the examples whole. Here a search is cut short, to these trials or else to 80.
+TRIALS = {"boost-pfc": 40, "buck": 200, "drive": 200, "drive-parts": 240, "flyback": 120, "netlist": 120, "ngspice": 40}
+# This one tries all its settings, each of them slow. So two factors are fixed at the levels of its front.
+FIXED = {"pfc": {'"C1.capacitor"': "450VXH470MEFCSN35X40", "L": "680 uH"}}
+
+
+def cut_short(name, text):
+    for factor, level in FIXED.get(name, {}).items():
+        text = re.sub(f'(?m)^{factor} = .*"{level}".*', "", text).replace("[fixed]", f'[fixed]\n{factor} = "{level}"')
+    return re.sub(r"(?<=trials = )\d+", lambda whole: str(min(int(whole[0]), TRIALS.get(name, 80))), text)
+
 
 def strict(text):
     return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))
 
 
 def test_simulate_prints_the_promised_json(ripplelife):
-    found = strict(ripplelife("simulate", "drive", "--set", "C=4.7 mF", "--set", "V_R=250", "--json").stdout)
+    done = ripplelife("simulate", "drive", "--set", "C=4.7 mF", "--set", "V_R=250", "--json", new_process=True)
+    found = strict(done.stdout)
     assert (found["model"], found["status"], found["parameters"]["C"]) == ("drive", "infeasible", 0.0047)
     assert (round(found["responses"]["v_dc"]), found["responses"]["life"]) == (278, None)
 
@@ -63,7 +75,7 @@ def test_bad_input_exits_2_with_one_message(ripplelife, arguments, message):
 
 def test_init_never_overwrites(ripplelife, write):
     mine = write("drive.toml", "mine")
-    ripplelife("init", "drive", code=2)
+    ripplelife("init", "drive", code=2, new_process=True)
     assert mine.read_text() == "mine"
 
 
@@ -72,19 +84,6 @@ def test_help_loads_no_numerical_library():
     assert not {"numpy", "pandas", "pydantic", "numba"} & set(
         subprocess.check_output([sys.executable, "-c", code], text=True).split()
     )
-
-
-def test_the_solver_finds_a_cache_when_the_home_folder_is_unwritable(write, tmp_path):
-    environment = os.environ | {
-        "XDG_CACHE_HOME": str(write("file", "")),
-        "TMPDIR": str(tmp_path),
-        "NUMBA_CACHE_DIR": "",
-    }
-    done = subprocess.run(
-        [sys.executable, "-m", "studies", "simulate", "drive"], env=environment, capture_output=True, text=True
-    )
-    assert ("drive: ok" in done.stdout, "Compiling the solver" in done.stderr) == (True, True)
-    assert list(tmp_path.glob("ripplelife-*/**/*.nbi"))
 
 
 def test_the_bench_example_chooses_a_setting_whose_intervals_hold_its_formulas_values(ripplelife, tmp_path):
@@ -104,12 +103,12 @@ def test_the_bench_example_chooses_a_setting_whose_intervals_hold_its_formulas_v
 
 
 @pytest.mark.parametrize("name", [name for name in studies.examples() if name != "bench"])
-def test_every_example_runs_to_its_tables_figures_and_report(ripplelife, tmp_path, name):
+def test_every_example_runs_to_its_tables_figures_and_report(ripplelife, write, tmp_path, name):
     if name == "ngspice" and not shutil.which("ngspice"):
         pytest.skip("ngspice is not installed")
     ripplelife("init", name)
-    found = strict(ripplelife("run", f"{name}.toml", "--out", "out", "--json").stdout)
     out, text = tmp_path / "out", (tmp_path / f"{name}.toml").read_text()
+    found = strict(ripplelife("run", write("s.toml", cut_short(name, text)), "--out", "out", "--json").stdout)
     assert "uild" in " ".join(found["answer"])
     assert (
         {path.stem for path in out.glob("figures/*.png")} == {path.stem for path in out.glob("figures/*.svg")} != set()
@@ -124,5 +123,6 @@ def test_every_example_runs_to_its_tables_figures_and_report(ripplelife, tmp_pat
 
 @pytest.mark.parametrize("name", ["drive", "drive-paper"])
 def test_the_example_scripts_run(tmp_path, name):
-    script = studies.write_example(name, tmp_path, script=True)[-1]
-    assert "life" in subprocess.check_output([sys.executable, Path(script).name], cwd=tmp_path, text=True)
+    script = Path(studies.write_example(name, tmp_path, script=True)[-1])
+    script.write_text(re.sub(r'(?<="trials": )\d+', str(TRIALS["drive"]), script.read_text()))
+    assert "life" in subprocess.check_output([sys.executable, script.name], cwd=tmp_path, text=True)

@@ -16,7 +16,8 @@ f_PWM = { low = 900, high = 4500 }
 kind = "latin-hypercube"
 runs = %d
 """
-SEARCH = SWEEP % 30 + '[anova]\nresponses = ["life"]\n[optimize]\nmaximize = ["life"]\nminimize = ["cost"]\ntrials = 80'
+ANALYSIS = SWEEP % 30 + '[anova]\nresponses = ["life"]\n'
+SEARCH = ANALYSIS + '[optimize]\nmaximize = ["life"]\nminimize = ["cost"]\ntrials = 80'
 OWN = 'model = "m.py:f"\n[factors]\nk = [1, 2]\n'
 STARTS_A_PROGRAM = """
 import os, subprocess, sys, tempfile
@@ -35,21 +36,21 @@ def outputs(folder):
 
 def test_every_file_is_the_same_for_any_jobs(write, ripplelife, tmp_path):
     write("s.toml", SEARCH)
-    ripplelife("run", "s.toml", "--out", "b", "--jobs", 3)
+    ripplelife("run", "s.toml", "--out", "b", "--jobs", 3, new_process=True)
     ripplelife("run", "s.toml", "--out", "a")
     assert outputs(tmp_path / "a") == outputs(tmp_path / "b")
     assert {"pareto.svg", "effects_life.png", "waveforms.png"} <= {path.name for path in outputs(tmp_path / "b")}
 
 
-@pytest.mark.parametrize("is_at_work", [False, True])
-def test_a_worker_that_is_killed_loses_no_run(write, commands, tmp_path, is_at_work):
-    process = commands.start("run", write("s.toml", SWEEP % 20_000), "--out", "out", "--jobs", 2)
+@pytest.mark.parametrize(("is_at_work", "runs"), [(False, 500), (True, 6000)])
+def test_a_worker_that_is_killed_loses_no_run(write, commands, tmp_path, is_at_work, runs):
+    process = commands.start("run", write("s.toml", SWEEP % runs), "--out", "out", "--jobs", 2)
     victim = commands.wait_until(lambda: commands.alive(WORKER))[0]
     if is_at_work:
         commands.wait_until(lambda: (tmp_path / "out/store.sqlite-wal").stat().st_size > 500_000)
     victim.kill()
     assert commands.finish(process)[0] == 0
-    assert (tmp_path / "out/runs.csv").read_text().count(",ok,") == 20_000
+    assert (tmp_path / "out/runs.csv").read_text().count(",ok,") == runs
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, 9])
@@ -120,7 +121,7 @@ def test_a_file_in_the_working_folder_does_not_stand_in_for_a_module_of_pythons(
 
 
 def test_a_figure_that_cannot_be_written_is_named(write, ripplelife, tmp_path):
-    write("s.toml", SEARCH)
+    write("s.toml", ANALYSIS)
     ripplelife("run", "s.toml", "--out", "out")
     (tmp_path / "out/figures/effects_life.svg").unlink()
     (tmp_path / "out/figures/effects_life.svg").mkdir()

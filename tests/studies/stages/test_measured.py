@@ -50,7 +50,7 @@ def test_a_limit_on_the_end_of_an_interval_keeps_the_whole_interval_inside(study
     assert chosen["spike_high"] - chosen["spike"] == pytest.approx(2.2 * 0.05, rel=0.5)  # t times the noise
 
 
-def test_measured_runs_give_the_anova_that_the_same_runs_give_from_a_simulator(tmp_path):
+def test_measured_runs_give_the_anova_that_the_same_runs_give_from_a_simulator(tmp_path, no_report):
     tables = {"factors": {"f_c": [50, 100], "Q": [2.4, 5], "V_R": [400, 450]}, "anova": {"responses": ["life", "cost"]}}
     simulated = studies.run_study({"model": "drive", **tables}, tmp_path)
     measured = studies.run_study({"model": str(tmp_path / "runs.csv"), **tables})
@@ -171,7 +171,7 @@ def test_a_factor_that_does_nothing_is_left_to_the_user(study):
     assert "The runs show no effect of pad, so any setting within theirs serves as well." in answer
 
 
-def test_new_readings_are_not_answered_from_the_store(study, tmp_path):
+def test_new_readings_are_not_answered_from_the_store(study, tmp_path, no_report):
     tables = study(optimize=GOAL | {"trials": 40})
     before = studies.run_study(tables, tmp_path / "out").chosen["T"]
     rewrite(tables, lambda runs: runs.assign(**{"T [°C]": runs["T [°C]"] + 10}))
