@@ -5,7 +5,6 @@ python ripplelife.py bench    the benchmarks
 python ripplelife.py ARGS     the ripplelife command
 """
 
-import compileall
 import os
 import signal
 import subprocess
@@ -18,6 +17,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 SUFFIX = ".exe" if os.name == "nt" else ""
+POINTS_THAT_COMPILE = ("drive --set profile=hot-desert", "studies/_samples/buck.cir --set parts=all")
 
 
 def program(name: str) -> str:
@@ -31,12 +31,13 @@ def install(extras: str) -> None:
     wanted, done = (ROOT / "pyproject.toml").read_bytes(), VENV / f"installed{extras}"
     if not done.exists() or done.read_bytes() != wanted:
         print("Installing into .venv. This takes a minute or two, once.", file=sys.stderr)
-        command = [program("python"), "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"]
+        command = [program("python"), "-m", "pip", "install", "--quiet", "--no-compile", "-e", f"{ROOT}{extras}"]
         pip = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         if pip.returncode:
             sys.exit(pip.stdout.decode(errors="replace"))
-        for package in ("circuits", "doe", "optimize", "studies"):  # as pip does for all but an editable install
-            compileall.compile_dir(ROOT / package, quiet=2)
+        # pip would compile on one core, with the libraries' own tests, and without an editable install.
+        command = [program("python"), "-m", "compileall", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]"]
+        subprocess.run([*command, VENV, "circuits", "doe", "optimize", "studies"], cwd=ROOT, capture_output=True)
         done.write_bytes(wanted)
     os.environ["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}"
 
@@ -54,11 +55,19 @@ def test(arguments: list[str]) -> NoReturn:
     install("[dev]")
     os.chdir(ROOT)
     os.environ["PYTHONUTF8"] = "1"  # the tests' own files are UTF-8
+    # The solvers compile side by side, during the checks, and not once in each test process.
+    points = [
+        subprocess.Popen([program("ripplelife"), "simulate", *point.split()], stdout=subprocess.DEVNULL)
+        for point in POINTS_THAT_COMPILE
+    ]
     for name, *options in (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]):
         if code := subprocess.call([program(name), *options]):
+            for process in points:
+                process.kill()
             sys.exit(code)
-    # Compile once, not once in each test process.
-    subprocess.run([program("ripplelife"), "simulate", "drive"], stdout=subprocess.DEVNULL, check=True)
+    for process in points:
+        if code := process.wait():
+            sys.exit(code)
     become("pytest", "-n", "2", "--dist", "worksteal", *arguments)  # the slow tests stand together
 
 
