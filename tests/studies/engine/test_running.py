@@ -148,7 +148,7 @@ def test_a_stopped_run_resumes_to_the_tables_of_an_unbroken_one(study, ripplelif
     )
     wait_until(lambda: calls(tmp_path) > 20)
     os.killpg(process.pid, stop)
-    assert process.wait() == (130 if stop == signal.SIGINT else -9)
+    assert process.wait(120) == (130 if stop == signal.SIGINT else -9)
     assert "chatter" not in ripplelife("run", path, "--out", "out").stdout
     assert calls(tmp_path) <= 64 + 4  # those under way are lost
     studies.run_study(path, tmp_path / "unbroken")

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from circuits.current import Current
@@ -200,6 +200,7 @@ def test_a_windows_spreading_is_told_from_a_table_of_harmonics(read):
 
 
 @given(st.floats(-0.03, 0.03), st.sampled_from([".2e", ".3e", ".4f", ".5f"]), st.floats(1e-6, 9e-6))
+@example(1.4e-45, ".2e", 6.5165e-6)
 def test_any_rounding_of_the_time_keeps_every_sample(start, form, step):
     t = start + np.arange(3000) * step
     current = Current.of_samples([float(f"{each:{form}}") for each in t], np.sin(2 * np.pi * np.arange(3000) / 30))
