@@ -105,6 +105,7 @@ def _is_even(t: np.ndarray) -> bool:
 
 def _last_digit(t: np.ndarray) -> np.ndarray:
     """What each stamp's last digit is worth, whether they were written to so many decimals or to so many digits."""
+    t = np.where(np.abs(t) < 1e-40, 0, t)  # the digits of what is all but zero tell nothing
 
     def coarsest(first: np.ndarray) -> np.ndarray:
         for digits in range(1, 12):

@@ -1,9 +1,9 @@
 """Pools on this machine."""
 
-import queue
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
+from queue import Empty, SimpleQueue
+from threading import Thread
 
 from studies._spec.subjects import Subject
 
@@ -11,6 +11,8 @@ from .evaluate import load
 from .pool import Chunk, Finished
 from .record import Record
 from .worker import Worker
+
+_Outcomes = SimpleQueue[tuple[Chunk, list[Record] | BaseException]]
 
 
 class InProcess:
@@ -27,37 +29,50 @@ class InProcess:
 
 
 class Processes:
-    """Each worker process is driven by a thread. Only this process writes to the store."""
+    """Each worker process is driven by a thread. Only this process writes to the store.
+
+    The threads are fed through simple queues. Ctrl-C can land in the midst of an executor's or a future's locking,
+    and then leaves a lock held that the threads wait on for ever.
+    """
 
     def __init__(self, subject: Subject, jobs: int, timeout: float | None) -> None:
         self.size = jobs
         self._workers = [Worker(subject, timeout, speaks=job == 0) for job in range(jobs)]
-        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-        for worker in reversed(self._workers):
-            self._idle.put(worker)
-        self._threads = ThreadPoolExecutor(jobs)
+        self._idle = self._workers[::-1]  # a stack, so that no process starts while one that has started is free
+        self._waiting: SimpleQueue[tuple[Chunk, _Outcomes] | None] = SimpleQueue()
+        for _ in range(jobs):
+            Thread(target=self._drive, daemon=True).start()
 
-    def _run(self, chunk: Chunk) -> list[Record]:
-        worker = self._idle.get()
-        try:
-            return worker.run(chunk.points, chunk.detail)
-        finally:
-            self._idle.put(worker)
+    def _drive(self) -> None:
+        for chunk, outcomes in iter(self._waiting.get, None):
+            worker = self._idle.pop()
+            try:
+                outcome: list[Record] | BaseException = worker.run(chunk.points, chunk.detail)
+            except BaseException as error:
+                outcome = error
+            self._idle.append(worker)
+            outcomes.put((chunk, outcome))
 
     def run(self, chunks: Iterator[Chunk]) -> Finished:
-        under_way: dict[Future[list[Record]], Chunk] = {}
+        outcomes, under_way = _Outcomes(), 0
         while True:
-            for chunk in islice(chunks, 2 * self.size - len(under_way)):
-                under_way[self._threads.submit(self._run, chunk)] = chunk
+            for chunk in islice(chunks, 2 * self.size - under_way):
+                self._waiting.put((chunk, outcomes))
+                under_way += 1
             if not under_way:
                 return
-            # Windows notices Ctrl-C only between waits.
-            for future in wait(under_way, timeout=0.5, return_when=FIRST_COMPLETED).done:
-                yield under_way.pop(future), future.result()
+            try:
+                chunk, outcome = outcomes.get(timeout=0.5)  # Windows notices Ctrl-C only between waits
+            except Empty:
+                continue
+            if isinstance(outcome, BaseException):
+                raise outcome
+            under_way -= 1
+            yield chunk, outcome
 
     def close(self) -> None:
         for worker in self._workers:
             worker.cancel()
-        self._threads.shutdown(cancel_futures=True)
+            self._waiting.put(None)
         for worker in self._workers:
             worker.close()
