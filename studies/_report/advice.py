@@ -60,8 +60,8 @@ def what_holds(result: Results, search: Search, goal: Goal, row: pd.Series) -> l
     units = result.study.units
     constraints, conditions = (_tightest(each, goal, row) for each in (goal.constraints, goal.conditions))
     found = holding(search.trials, row, goal.signs, constraints)
-    found += holding(result.front, row, goal.choice_signs, conditions)
-    if set(names_in(conditions)) | set(goal.choice_signs) <= set(search.trials):
+    found += holding(result.candidates, row, goal.choice_signs, conditions)
+    if set(goal.choice_names) <= set(search.trials) - set(result.awaited):
         found += holding(search.trials, row, goal.choice_signs, [*constraints, *conditions])
     held = [each for each in dict.fromkeys([*constraints, *conditions]) if each in found]
     tight = {base_name(each.name) for each in (*held, *_missed_in_margins(result.study, goal, row))}
@@ -72,8 +72,8 @@ def what_holds(result: Results, search: Search, goal: Goal, row: pd.Series) -> l
     return [f"The design is held there by {join(_limit(each, units) for each in held)}.{room}"]
 
 
-def price_of_more(result: Results, search: Search, row: pd.Series) -> list[str]:
-    """Of the first thing to maximize, or else of a life that is asked for."""
+def price_of_more(result: Results, search: Search, goal: Goal, row: pd.Series) -> list[str]:
+    """Of the first thing to maximize, or else of a life that is asked for. The rest of `where` stays in force."""
     units = result.study.units
     lives = [each.name for each in search.constraints if each.operator[0] == ">" and units.get(each.name) == "h"]
     gain, price = next(iter([*search.maximize, *lives]), None), next(iter(search.minimize), None)
@@ -83,15 +83,21 @@ def price_of_more(result: Results, search: Search, row: pd.Series) -> list[str]:
     is_share = base_name(gain) in AT_MOST_ONE and 0 < float(row[gain]) < 1
     step = A_LITTLE_MORE * ((1 - row[gain]) / row[gain] if is_share else 1)
     more = f"{100 * A_LITTLE_MORE:.0f} % " + (f"less {AT_MOST_ONE[base_name(gain)]}" if is_share else f"more {gain}")
-    better = step_up(search.feasible, row, gain, price, step)
-    if better is None:
+    rows = result.candidates
+    if not (rows[gain] > row[gain]).any():
         return [f"No feasible trial has more {gain}."]
+    others = [each for each in goal.conditions if each.name not in (gain, price)]
+    for condition in others:
+        rows = rows[condition.holds(rows)]
+    if (better := step_up(rows, row, gain, price, step)) is None:
+        return []
     extra = better[price] - row[price]
     share = f" ({100 * extra / row[price]:+.1f} %)" if row[price] > 0 else ""
     change = f"{'adds' if extra >= 0 else 'saves'} {quantity(abs(extra), units.get(price))}{share}"
     offer = f"{quantity(better[gain], units.get(gain))}, {change} {'to' if extra >= 0 else 'of'} the {price}"
     if better[gain] < row[gain] + step * abs(row[gain]):
-        return [f"The most {gain} of any feasible trial, {offer}."]
+        among = "trial that is known to meet `where`" if others else "feasible trial"
+        return [f"The most {gain} of any {among}, {offer}."]
     return [f"At least {more}, {f'with {gain} = ' * is_share}{offer}."]
 
 
@@ -103,10 +109,17 @@ def no_knee(search: Search, choice: Choice) -> list[str]:
     return [f"The front has no real knee: no design on it is a much better trade than its ends.{remedy}"]
 
 
+def off_the_front(search: Search, row: pd.Series) -> list[str]:
+    if row.name in search.front.index:
+        return []
+    remedy = " Put that among the objectives or constraints, and the search may find a better design."
+    return [f"It lies off the front, which does not heed what `choose` asks for.{remedy * (not search.exhaustive)}"]
+
+
 def nearest(result: Results, search: Search, goal: Goal) -> list[str]:
     """Where no design can be chosen, the one that comes closest."""
     units, trials = result.study.units, search.trials[search.trials["status"] == "ok"]
-    rows, limits = (result.front, goal.conditions) if len(search.front) else (trials, goal.constraints)
+    rows, limits = (result.candidates, goal.conditions) if len(search.front) else (trials, goal.constraints)
     known = rows.dropna(subset=names_in(limits))
     row = None if known.empty else nearest_miss(known, limits)
     if row is None or not (missed := [each for each in limits if not each.holds(row)]):

@@ -115,9 +115,15 @@ def _at_worst(row: pd.Series, study: Spec, goal: Goal) -> list[str]:
 
 def _why(result: Results, search: optimize.Search, goal: Goal) -> str:
     choice, front = goal.table.choose, result.front
+    extremes = [*(f"lowest {name}" for name in choice.minimize), *(f"highest {name}" for name in choice.maximize)]
+    if not result.contenders.index.isin(front.index).all():
+        best = [f"{'lowest' if sign > 0 else 'highest'} {name}" for name, sign in goal.choice_signs.items()]
+        how = f"has the {best[0]} of" if len(best) == 1 else f"is the best compromise of the {join(best)} among"
+        how = "is the best by your weights of" if choice.weights else how
+        return f"It {how} all feasible trials" + (f" that have {join(choice.where)}" if choice.where else "")
     if len(front) == 1:
         return "No other feasible design is as good"
-    if extremes := [*(f"lowest {name}" for name in choice.minimize), *(f"highest {name}" for name in choice.maximize)]:
+    if extremes:
         how = f"has the {join(extremes)} of"
     else:
         how = "is the knee of" if search.has_knee else "is a compromise among"
@@ -157,7 +163,8 @@ def _decision(result: Results) -> list[str]:
     lines += [*_at_worst(row, study, goal), *_parts(result)]
     lines += advice.under_tolerances(result, goal, row)
     lines += [*_life(result), *advice.what_holds(result, search, goal, row)]
-    lines += [*advice.price_of_more(result, search, row), *advice.no_knee(search, choice)]
+    lines += [*advice.price_of_more(result, search, goal, row), *advice.no_knee(search, choice)]
+    lines += advice.off_the_front(search, row)
     return lines if study.measured else [*lines, _convergence(search)]
 
 

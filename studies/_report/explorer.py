@@ -96,7 +96,7 @@ def _columns(trials: pd.DataFrame, study: Spec, goal: Goal, packer: _Packer) -> 
         values, column = trials[name], {"name": name, "factor": name in study.names}
         if values.dtype.kind in "fi":
             unit, scale = shown_unit(name, values.dropna(), study)
-            exact = name in (*study.names, *goal.signs)
+            exact = name in (*study.names, *goal.signs, *goal.choice_signs)
             column |= {
                 "unit": unit,
                 "scale": scale,
@@ -149,7 +149,7 @@ def _over_corners(trials: pd.DataFrame, goal: Goal) -> tuple[pd.DataFrame, list[
             continue
         if own[1:] and not trials[names_in(own)].eq(trials[first.name], axis=0).all(axis=None):
             first = replace(first, name=f"{'highest' if is_ceiling else 'lowest'} {first.name}")
-            worst[first.name] = trials[names_in(own)].agg("max" if is_ceiling else "min", axis=1)
+            worst[first.name] = trials[names_in(own)].agg("max" if is_ceiling else "min", axis=1, skipna=False)
         limits.append(first)
     kept = {*goal.signs, *goal.choice_signs, *names_in(limits)}
     return trials[[name for name in trials if "@" not in name or name in kept]].assign(**worst), limits
@@ -178,12 +178,9 @@ def _packed(trials: pd.DataFrame, result: Results, goal: Goal) -> str:
 
 def explorer_of(result: Results, search: Search, goal: Goal, most_bytes: int) -> dict[str, str | int] | None:
     """Every trial that ran, so that the reader can also relax a limit. Too many are thinned, the front's last."""
-    trials = search.trials[search.trials["status"] == "ok"].drop(columns=["status", "reason"])
+    trials = result.with_margins(search.trials[search.trials["status"] == "ok"])
+    trials = trials.drop(columns=["status", "reason"], errors="ignore")
     by_margins = margin_columns(margins.responses) if (margins := result.study.margins) else []
-    if result.margins is not None:
-        stale = [] if margins and margins.in_search else by_margins  # these hold only the corners' worst
-        trials = trials.drop(columns=stale, errors="ignore")
-        trials = trials.join(result.margins[[name for name in result.margins if name not in trials]])
     if result.study.operation.corners:
         wanted = {*goal.names, *goal.choice_names, *by_margins}
         trials = trials[[name for name in trials if not name.endswith("_worst") or name in wanted]]
@@ -193,7 +190,8 @@ def explorer_of(result: Results, search: Search, goal: Goal, most_bytes: int) ->
     if trials.empty:
         return None
     ran, most = len(trials), MOST_TRIALS
-    priority = 1 - trials.index.isin(search.feasible.index) - trials.index.isin(search.front.index) * 1
+    best = search.front.index.union(result.contenders.index) if result.chosen is not None else search.front.index
+    priority = 1 - trials.index.isin(search.feasible.index) - trials.index.isin(best) * 1
     priority -= trials.index == getattr(result.chosen, "name", None)
     order = np.lexsort((np.random.default_rng(0).random(ran), priority))
     while len(data := _packed(trials.iloc[np.sort(order[:most])], result, goal)) > most_bytes and most > 1:

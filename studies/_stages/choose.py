@@ -1,4 +1,4 @@
-"""Choose one design from the front, and gather the model's warnings."""
+"""Choose one of the feasible designs, and gather the model's warnings."""
 
 import pandas as pd
 
@@ -47,11 +47,15 @@ def _pick(study: Spec, earlier: Results) -> Results:
     for name in goal.choice_names:
         if name not in front:
             raise ValueError(f"{study.source}: [optimize] choose: {suggest('response', name, front.columns)}")
+        if front[name].dtype.kind not in "fib":
+            raise ValueError(f"{study.source}: [optimize] choose: {name} is no number. To hold it, set it in [fixed].")
     lowest, highest = ([name for name, sign in goal.choice_signs.items() if sign == wanted] for wanted in (1, -1))
+    rows = contenders if len(contenders := earlier.contenders) else earlier.candidates  # to learn what is in the way
     try:
-        chosen = optimize.choose(front, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
+        chosen = optimize.choose(rows, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
     except ValueError as error:
-        return earlier.adding(no_choice=str(error)[0].upper() + str(error)[1:])
+        return earlier.adding(no_choice=f"No feasible design can be chosen: {str(error).partition(': ')[2]}")
+    front = front if chosen.name in front.index else pd.concat([front, rows.loc[[chosen.name]]])
     warnings = about_choice(study, study.measured, chosen, front) if study.measured else _range_ends(study, chosen)
     warnings += [FAILS_IN_MARGINS] * bool(chosen.get("margin_reason"))
     return earlier.adding(warnings=warnings, chosen=chosen)

@@ -10,8 +10,9 @@ from studies._spec.margins import Margins
 from studies._spec.study import Spec
 
 from .results import Results
+from .rivals import rivals
 
-RUNS_AT_ONCE = 50_000
+RUNS_AT_ONCE, FIRST_RIVALS = 50_000, 8
 
 
 def _points(study: Spec, margins: Margins, designs: pd.DataFrame) -> pd.DataFrame:
@@ -68,9 +69,20 @@ def margins_of(study: Spec, margins: Margins, designs: pd.DataFrame, runner: Run
 
 
 def run_margins(study: Spec, runner: Runner, earlier: Results) -> Results:
-    if not study.margins or earlier.front.empty:
+    """Of the front, and then of each other trial that `choose` might pick."""
+    if not (margins := study.margins) or earlier.front.empty:
         return earlier.adding()
-    advance = runner.bar("Margins", len(earlier.front) * len(study.margins.scenarios))
-    found = margins_of(study, study.margins, earlier.front, runner, advance)
-    table = earlier.front.drop(columns=[*found.columns, "reason"], errors="ignore").join(found)
-    return earlier.adding({"margins": table}, study.margins.warnings, margins=table)
+
+    def table_of(designs: pd.DataFrame, title: str) -> pd.DataFrame:
+        found = margins_of(study, margins, designs, runner, runner.bar(title, len(designs) * len(margins.scenarios)))
+        return designs.drop(columns=[*found.columns, "reason"], errors="ignore").join(found)
+
+    table, goal, count = table_of(earlier.front, "Margins"), study.goal, FIRST_RIVALS
+    while goal and earlier.search and set(goal.choice_names) <= set(table.select_dtypes(["number", "bool"])):
+        so_far = earlier.adding(margins=table)
+        wanted = rivals(so_far, goal).head(count) if set(goal.choice_names) & set(so_far.awaited) else so_far.contenders
+        if (labels := wanted.index.difference(table.index, sort=False)).empty:
+            break
+        table = pd.concat([table, table_of(earlier.search.trials.loc[labels], "Margins off the front")])
+        count *= 2
+    return earlier.adding({"margins": table}, margins.warnings, margins=table)

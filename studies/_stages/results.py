@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import moocore
+import numpy as np
 import pandas as pd
 
 import circuits
 import doe
 import optimize
+from studies._spec.columns import PASS, margin_columns
 from studies._spec.inputs import headline
 from studies._spec.study import Spec
 from studies._spec.subjects import Point
@@ -41,10 +44,48 @@ class Results:
 
     @property
     def front(self) -> pd.DataFrame:
-        """The designs to choose from, with any margins: a search's front, or else the runs that are ok."""
+        """With any margins: a search's front, or else the runs that are ok."""
         if self.margins is not None:
-            return self.margins
+            return self.margins.loc[self.search.front.index] if self.search else self.margins
         return self.search.front if self.search else self.runs[self.runs["status"] == "ok"]
+
+    @property
+    def awaited(self) -> list[str]:
+        """The columns that a search's trial has only once its margins are run. Its own hold only the corners' worst."""
+        margins = self.study.margins
+        if not (margins and self.search) or margins.in_search:
+            return []
+        return [*margin_columns([name for name in margins.responses if name in self.search.trials]), PASS]
+
+    def with_margins(self, trials: pd.DataFrame) -> pd.DataFrame:
+        """They are empty for a trial whose margins were not run."""
+        if self.margins is None:
+            return trials
+        trials = trials.drop(columns=[*self.awaited, "reason"], errors="ignore")
+        return trials.join(self.margins[[name for name in self.margins if name not in trials]])
+
+    @property
+    def candidates(self) -> pd.DataFrame:
+        """All that `choose` may pick from: a search's feasible trials, on the front or not."""
+        return self.with_margins(self.search.feasible) if self.search else self.front
+
+    @property
+    def merits(self) -> dict[str, int]:
+        """The signs of the objectives, and then of whatever else `choose` goes by."""
+        signs, choice = (goal.signs, goal.choice_signs) if (goal := self.study.goal) else ({}, {})
+        return signs | {name: sign for name, sign in choice.items() if name not in signs}
+
+    @property
+    def contenders(self) -> pd.DataFrame:
+        """Of the candidates that meet `where`, those that no other beats in all the merits."""
+        rows, merits = self.candidates, self.merits
+        for condition in self.study.goal.conditions if self.study.goal else ():
+            rows = rows[condition.holds(rows)]
+        losses = rows[list(merits)].to_numpy(float) * list(merits.values())
+        kept = np.flatnonzero(np.isfinite(losses).all(axis=1))
+        if len(kept):
+            kept = kept[moocore.is_nondominated(losses[kept]) if len(merits) > 1 else [losses[kept].argmin()]]
+        return rows.iloc[kept[np.lexsort(losses[kept].T[::-1])]]
 
     @property
     def example_point(self) -> Point | None:

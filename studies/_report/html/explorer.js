@@ -27,7 +27,8 @@ function sentenceOf(data, state) {
   if (row === null) return `No trial meets these requirements.${nearestMiss(data, set)}`;
   const results = [...new Set([...data.objectives, ...set].map((each) => each.column))].filter((column) => !column.factor);
   const byHand = front.includes(row) ? `You picked it from the ${front.length} best designs that qualify` : "You picked it, though a design on the front is better";
-  const byRule = front.length > 1 ? `Of the ${front.length} best designs that qualify, it is the one with the ${state.rule.text}` : "No other that qualifies is as good";
+  const among = front.includes(row) ? `the ${front.length} best designs` : `all ${digits(state.allowed.length, 9)} designs`;
+  const byRule = front.length > 1 || !front.includes(row) ? `Of ${among} that qualify, it is the one with the ${state.rule.text}` : "No other that qualifies is as good";
   const words = (columns) => listed(columns.map((column) => stated(column, row)));
   const how = (state.isPicked ? byHand : byRule).replace("one with the best ", "best ");
   const filter = ["L", "C"].map(data.column).filter((column) => data.command && column && !column.factor);
@@ -66,10 +67,11 @@ function explore(data) {
   function decide(studys = null) {
     state.allowed = [...data.trial.keys()].filter((row) => state.requirements.every((each) => meets(each, row)));
     state.front = frontOf(state.allowed, data.objectives);
-    Object.assign(state, { design: studys ?? best(state.front, state.rule.goals, state.rule.weights), isPicked: false });
+    const { goals, weights } = state.rule, contenders = contendersOf(state.allowed, data.objectives, goals);
+    Object.assign(state, { design: studys ?? best(contenders, goals, weights) ?? state.front[0] ?? null, isPicked: false });
     const known = (column) => column.values.filter(Number.isFinite).length;
     const remarks = state.requirements.map(({ column, isUnread }) =>
-      isUnread ? ` The bound on ${column.name} is not understood, and is not used.` : known(column) < data.size / 2 ? ` Only ${known(column)} have a ${column.name}.` : "",
+      isUnread ? ` The bound on ${column.name} is not understood, and is not used.` : known(column) < data.size ? ` Only ${known(column)} have a ${column.name}.` : "",
     );
     byId("counts").textContent = `${digits(state.allowed.length, 9)} of ${digits(data.size, 9)} trials qualify.${remarks.join("")}`;
     byId("front").replaceChildren();

@@ -37,6 +37,12 @@ function frontOf(rows, goals) {
   return front.map(([, row]) => row);
 }
 
+// Those to choose from by these goals. A goal that is no objective can make a design off the front the best.
+function contendersOf(rows, objectives, goals) {
+  const merits = [...objectives, ...goals.filter((goal) => !objectives.some((each) => each.column === goal.column))];
+  return frontOf(rows.filter((row) => lossesOf(row, merits).every(Number.isFinite)), merits);
+}
+
 // By weights on the scaled goals, or else the knee, as optimize.choose does.
 function best(front, goals, weights) {
   const rows = front.filter((row) => lossesOf(row, goals).every(Number.isFinite));
