@@ -1,5 +1,6 @@
 """Figures of an analysis. Each function returns a matplotlib Figure."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -52,6 +53,18 @@ def _short(level: object) -> object:
     return level
 
 
+def _alike(levels: Sequence[object]) -> list[object]:
+    """With the fewest digits, from three, that tell them apart. If one number needs a prefix, all take theirs."""
+    numbers = [level for level in levels if isinstance(level, int | float) and not isinstance(level, bool)]
+    if len(numbers) < len(levels):
+        return list(map(_short, levels))
+    digits = next((n for n in range(3, 7) if len({f"{x:.{n}g}" for x in numbers}) == len(numbers)), 6)
+    rounded = [x if x % 1 == 0 or float(f"{x:.4g}") == x else float(f"{x:.{digits}g}") for x in numbers]
+    if any(isinstance(_short(x), str) for x in rounded):
+        return [EngFormatter(sep="", usetex=False, useMathText=False).format_eng(x) for x in rounded]
+    return list(rounded)
+
+
 def _groups(result: Anova, name: str, bins: int) -> tuple[np.ndarray, list[object]]:
     """Each run's group on a factor, and the groups' labels. A continuous factor is cut into equal shares."""
     values, levels = result._fit.data[name], result._fit.codings[name].levels
@@ -90,7 +103,7 @@ def _use_link_scale(result: Deviance, axes: Axes) -> None:
 
 
 def _label_levels(axes: Axes, levels: list[object], name: str) -> None:
-    labels = [text(_short(level)) for level in levels]
+    labels = [text(level) for level in _alike(levels)]
     every, crowded = -(-len(labels) // 12), sum(map(len, labels)) > 26
     axes.set_xticks(
         range(0, len(labels), every), labels[::every], rotation=35 * crowded, ha="right" if crowded else "center"
@@ -175,7 +188,7 @@ def interactions(result: Anova) -> Figure:
         means = _means(result, [x, line], least=0.5).unstack().iloc[:, :6]
         lines = [axes.plot(means[column], **series(i))[0] for i, column in enumerate(means)]
         unit = result._fit.units.get(between)
-        legend(axes, lines, list(map(_short, line_labels[:6])), f"{between} [{unit}]" if unit else between)
+        legend(axes, lines, _alike(line_labels[:6]), f"{between} [{unit}]" if unit else between)
         _label_levels(axes, x_labels, _factor_label(result, across))
     _label_means(result, every[::3])
     if isinstance(result, Deviance):

@@ -84,11 +84,10 @@ def price_of_more(result: Results, search: Search, goal: Goal, row: pd.Series) -
     step = A_LITTLE_MORE * ((1 - row[gain]) / row[gain] if is_share else 1)
     more = f"{100 * A_LITTLE_MORE:.0f} % " + (f"less {AT_MOST_ONE[base_name(gain)]}" if is_share else f"more {gain}")
     rows = result.candidates
-    if not (rows[gain] > row[gain]).any():
+    if (most := rows[gain].max()) <= row[gain]:
         return [f"No feasible trial has more {gain}."]
-    others = [each for each in goal.conditions if each.name not in (gain, price)]
-    for condition in others:
-        rows = rows[condition.holds(rows)]
+    for condition in goal.conditions:
+        rows = rows if condition.name in (gain, price) else rows[condition.holds(rows)]
     if (better := step_up(rows, row, gain, price, step)) is None:
         return []
     extra = better[price] - row[price]
@@ -96,7 +95,7 @@ def price_of_more(result: Results, search: Search, goal: Goal, row: pd.Series) -
     change = f"{'adds' if extra >= 0 else 'saves'} {quantity(abs(extra), units.get(price))}{share}"
     offer = f"{quantity(better[gain], units.get(gain))}, {change} {'to' if extra >= 0 else 'of'} the {price}"
     if better[gain] < row[gain] + step * abs(row[gain]):
-        among = "trial that is known to meet `where`" if others else "feasible trial"
+        among = "feasible trial" if better[gain] == most else "trial that is known to meet `where`"
         return [f"The most {gain} of any {among}, {offer}."]
     return [f"At least {more}, {f'with {gain} = ' * is_share}{offer}."]
 

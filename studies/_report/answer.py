@@ -4,7 +4,7 @@ import pandas as pd
 
 import doe
 import optimize
-from studies._spec.columns import base_name
+from studies._spec.columns import base_name, is_margin
 from studies._spec.goal import Goal
 from studies._spec.inputs import headline
 from studies._spec.study import Spec
@@ -109,7 +109,10 @@ def _at_worst(row: pd.Series, study: Spec, goal: Goal) -> list[str]:
         if len(set(known.values())) > 1:
             column = max(known, key=lambda each: (pd.isna(known[each]), known[each]))
             place = column.partition("@")[2] or "the nominal point"
-            facts.append(f"{name} = {quantity(row[column], study.units.get(name))} at {place}")
+            limited = [each.name for each in goal.limits if base_name(each.name) == name]
+            is_free = bool(limited) and column not in limited and not any(map(is_margin, limited))
+            fact = f"{name} = {quantity(row[column], study.units.get(name))} at {place}"
+            facts.append(fact + " (where it has no limit)" * is_free)
     return [f"Over its corners, the worst is {join(facts)}."] if facts else []
 
 

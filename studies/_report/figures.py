@@ -99,7 +99,9 @@ def anova_figures(result: Anova, section: str = "") -> Iterator[Planned]:
     yield Planned("effects", section, "Terms, ranked by their share of the variation", partial(plots.effects, result))
     yield Planned("main-effects", section, "Mean response at each level", partial(plots.main_effects, result))
     if len(result.factors) > 1:
-        caption = "Lines that are not parallel show an interaction"
+        caption = (
+            "Lines that are not parallel show an interaction. Short of a full factorial, other terms can bend them too"
+        )
         yield Planned("interactions", section, caption, partial(plots.interactions, result))
     if result.lenth:
         caption = "Effects that stand off the line are real"

@@ -1,5 +1,6 @@
 """The results folder. Each file appears whole or not at all, and a changed study's files are set aside."""
 
+import gc
 import hashlib
 import io
 import logging
@@ -51,6 +52,7 @@ def write_report(folder: Path, results: Results) -> None:
     for planned in study_figures(results):
         (folder / "figures").mkdir(exist_ok=True)
         files = files_of(planned.draw())
+        gc.collect(1)  # a figure and its megabytes of pixels are a ring of references, and all of them young
         for ending, content in files.items():
             with _whole_file(folder / "figures" / f"{planned.name}.{ending}") as file:
                 file.write(content)

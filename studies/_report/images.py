@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import compress
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -20,8 +21,12 @@ DPI, DIGIT = 160, 0.08  # a digit's width on an axis, in inches
 
 @contextmanager
 def _drawing() -> Iterator[None]:
-    """The same figure gives the same bytes. Glyphs that the font lacks, and labels too long to fit, are no news."""
-    with warnings.catch_warnings(action="ignore"), matplotlib.rc_context({"svg.hashsalt": "ripplelife"}):
+    """The same figure gives the same bytes. Glyphs that the font lacks, and labels too long to fit, are no news.
+
+    An SVG's text stays text, which can be edited, and is quicker to write than its outlines.
+    """
+    settings: Any = {"svg.hashsalt": "ripplelife", "svg.fonttype": "none"}
+    with warnings.catch_warnings(action="ignore"), matplotlib.rc_context(settings):
         yield
 
 
@@ -46,10 +51,11 @@ def _fix_ticks(axis: Axis) -> None:
 
 
 def _spare_work(figure: Figure) -> None:
-    """Before it is laid out. Frames and legends lie within the axes, and so need no room."""
+    """Before it is laid out. Frames and legends lie within the axes, and so need no room. The grid marks the ticks."""
     for axes in figure.axes:
         for artist in filter(None, (*axes.spines.values(), axes.get_legend())):
             artist.set_in_layout(False)
+        axes.tick_params(bottom=axes.get_xscale() != "linear", left=axes.get_yscale() != "linear")
         _fix_ticks(axes.xaxis)
         _fix_ticks(axes.yaxis)
 

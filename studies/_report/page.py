@@ -114,9 +114,8 @@ def _chosen(result: Results) -> dict[str, object]:
     if search and study.goal and result.chosen is not None:
         parts["profiles"] = profiles_of(study, study.goal, search.trials, result.chosen)
     if run and study.model:
-        parts["sheet"] = sheet_of(
-            run, study.model, [*study.names, *study.settings.fixed], study.goal.limits if study.goal else ()
-        )
+        given = [*study.names, *study.operation.regulated, *study.settings.fixed]
+        parts["sheet"] = sheet_of(run, study.model, given, study.goal.limits if study.goal else ())
     return parts | {"sheet_title": "The best run" if result.chosen is None else "The study's choice, for review"}
 
 

@@ -10,13 +10,13 @@ from doe import Factor
 from doe.text import plain
 from studies._engine.evaluate import load
 from studies._spec.columns import ENDS, base_name
-from studies._spec.goal import Goal
+from studies._spec.goal import Goal, names_in
 from studies._spec.study import Spec
 from studies._spec.subjects import BuiltIn, Point, Subject
 
 from .explorer import shown_unit
 
-STEPS, MOST_FACTORS, MOST_RESPONSES, NEIGHBOURS = 11, 12, 6, 300
+STEPS, MOST_FACTORS, MOST_RESPONSES, NEIGHBOURS = 11, 12, 10, 300
 
 
 def _settings(factor: Factor, own: float | str, trials: pd.DataFrame) -> list[float | str]:
@@ -47,14 +47,19 @@ def _simulated(subject: Subject, points: pd.DataFrame) -> pd.DataFrame:
 def _fitted(
     study: Spec, trials: pd.DataFrame, chosen: pd.Series, points: pd.DataFrame, names: list[str]
 ) -> pd.DataFrame:
-    """A parabola for each number and a step for each name, fitted to the nearest trials and made to pass through it."""
+    """A parabola for each number and a step for each name, fitted to the nearest trials and made to pass through it.
+
+    A factor is on its own scale, which may be logarithmic. So is a response that is above 0, if that fits it better.
+    """
 
     def terms(table: pd.DataFrame) -> np.ndarray:
         columns = []
         for factor in study.factors:
             values, own = table[factor.name], chosen[factor.name]
             if factor.numeric:
-                x = (values.to_numpy(float) - own) / (np.ptp(trials[factor.name].to_numpy(float)) or 1)
+                scale = np.log if factor.log else np.asarray
+                span = np.ptp(scale(trials[factor.name].to_numpy(float))) or 1
+                x = (scale(values.to_numpy(float)) - scale(float(own))) / span
                 columns += [x, x**2]
             else:
                 columns += [(values == level) / 2 for level in _settings(factor, own, trials) if level != own]
@@ -69,9 +74,19 @@ def _fitted(
         has_value = np.isfinite(change)
         return np.linalg.lstsq((X[near] * weights)[has_value], (change * weights[:, 0])[has_value], rcond=1e-8)[0]
 
-    changes = (trials[names].iloc[near] - chosen[names]).to_numpy(float)
-    slopes = np.array([slopes_of(each) for each in changes.T]).reshape(len(names), X.shape[1]).T
-    return pd.DataFrame(terms(points) @ slopes + chosen[names].to_numpy(float), points.index, names)
+    def curve(name: str, at: np.ndarray) -> np.ndarray:
+        y, own = trials[name].to_numpy(float)[near], float(chosen[name])
+        steps = slopes_of(y - own)
+        if own > 0 and not (y <= 0).any():
+            ratios = slopes_of(np.log(y / own))
+            misses = own * np.exp(X[near] @ ratios) - y, own + X[near] @ steps - y
+            by_ratios, by_steps = (np.nansum((weights[:, 0] * each) ** 2) for each in misses)
+            if by_ratios < by_steps or (own + at @ steps <= 0).any():
+                return np.asarray(own * np.exp(at @ ratios))
+        return np.asarray(own + at @ steps)
+
+    wanted = terms(points)
+    return pd.DataFrame({name: curve(name, wanted) for name in names}, points.index)
 
 
 def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series) -> dict[str, object]:
@@ -91,7 +106,8 @@ def profiles_of(study: Spec, goal: Goal, trials: pd.DataFrame, chosen: pd.Series
     bands = [found.reindex(columns=[f"{name}_{end}" for end in ENDS]) for name in names] if study.measured else []
     found = found.reindex(columns=columns)
     for name in names if study.operation.corners else ():
-        every = found.reindex(columns=study.operation.everywhere(name))
+        places = study.operation.everywhere(name)
+        every = found.reindex(columns=[each for each in places if each in names_in(goal.limits)] or places)
         found[name] = (every.max if study.senses.get(name, 1) > 0 else every.min)(axis=1, skipna=False)
     found = found[names]
 

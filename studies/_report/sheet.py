@@ -8,13 +8,15 @@ import circuits
 from circuits import format_quantity
 from optimize import Constraint
 from studies._engine.lacking import NO_VALUE, lacking_in
-from studies._spec.columns import NOMINAL, base_name
+from studies._spec.columns import NOMINAL, base_name, is_margin
 
 from .corners import life_limit, ratings_of, shortest_lived
 from .lives import range_lines
-from .wording import quantity
+from .wording import join, quantity
 
 HOURS_PER_YEAR, LONGEST_SHOWN = 8760, 100
+NEGLIGIBLE = 1e-6  # of all losses; what is less is the solver's rounding, or an open switch's leak
+NEVER = 1e12  # h: the life that a model gives a part which nothing wears
 
 
 def _bars(values: Mapping[str, float], texts: Mapping[str, str]) -> list[tuple[str, str, float]]:
@@ -38,6 +40,17 @@ def _ratings(run: circuits.Run) -> list[tuple[str, str, str, str, str, int]]:
     return [(_named(names), *figures) for figures, names in alike.items()]
 
 
+def _bounds(limits: Sequence[Constraint], everywhere: list[str], unit: str) -> dict[str, list[str]]:
+    """Each limit on one response in words, and the places where it holds. They are named unless that is all."""
+    places: dict[str, dict[str, None]] = {}
+    for each in limits:
+        own = everywhere if is_margin(each.name) else [each.name.partition("@")[2] or NOMINAL]
+        places.setdefault(f"{each.operator} {format_quantity(float(each.bound), unit)}", {}).update(dict.fromkeys(own))
+    return {
+        text if len(own) == len(everywhere) else f"{text} at {join(own)}": list(own) for text, own in places.items()
+    }
+
+
 def _at_corners(run: circuits.Run, model: circuits.Model, limits: Sequence[Constraint]) -> list[list[str]]:
     """The head, and then a row for each response that the corners move. Only the limited ones, if there are any."""
     runs, limited = {NOMINAL: run, **run.corners}, {base_name(each.name) for each in limits}
@@ -49,11 +62,14 @@ def _at_corners(run: circuits.Run, model: circuits.Model, limits: Sequence[Const
             own = [each for each in limits if base_name(each.name) == name and not isinstance(each.bound, str)]
             known = {key: x for key, x in found.items() if x is not None}
             lacking = [key for key, x in runs.items() if name in lacking_in(x.warnings) and key not in known]
-            bounds = dict.fromkeys(f"{each.operator} {format_quantity(float(each.bound), unit)}" for each in own)
-            setters = dict.fromkeys((max if text[0] == "<" else min)(known, key=known.__getitem__) for text in bounds)
+            bounds = _bounds(own, list(runs), unit)
+            judged = ((text, [key for key in keys if key in known]) for text, keys in bounds.items())
+            setters = dict.fromkeys(
+                (max if text[0] == "<" else min)(keys, key=known.__getitem__) for text, keys in judged if keys
+            )
             cells = {key: format_quantity(float(f"{x:.4g}"), unit) for key, x in known.items()}
             shown = [NO_VALUE if key in lacking else cells.get(key, "") for key in runs]
-            set_by = lacking if lacking and bounds else setters
+            set_by = [key for key in lacking if any(key in keys for keys in bounds.values())] or setters
             rows.append([name, *shown, *[", ".join(bounds), ", ".join(set_by)] * bool(limits)])
     return rows
 
@@ -64,8 +80,15 @@ def _losses(losses: Mapping[str, float]) -> list[tuple[str, str, float]]:
     for name, watts in losses.items():
         alike.setdefault((name.split()[0], f"{watts:.3g}"), []).append(name)
     sums = {_named(names): sum(losses[name] for name in names) for names in alike.values()}
-    sums = dict(sorted(sums.items(), key=lambda each: -each[1]))
+    least = NEGLIGIBLE * sum(sums.values())
+    sums = {name: watts for name, watts in sorted(sums.items(), key=lambda each: -each[1]) if abs(watts) >= least}
     return _bars(sums, {name: f"{float(f'{watts:.3g}'):g} W" for name, watts in sums.items()})
+
+
+def _result(value: float, unit: str) -> str:
+    if unit == "h" and value >= NEVER:
+        return "no wear"
+    return quantity(1000 * value, "L") if unit == "m³" else quantity(value, unit)
 
 
 def sheet_of(
@@ -94,7 +117,7 @@ def sheet_of(
         "settings": [setting(name, value) for name, value in given.items() if value is not None],
         "defaults": [setting(name, x) for name, x in run.parameters.items() if name not in given and x is not None],
         "responses": [
-            (name, quantity(x, model.responses[name].unit))
+            (name, _result(x, model.responses[name].unit))
             for name, x in (dict.fromkeys(lacking_in(run.warnings), math.nan) | run.responses).items()
             if name in model.responses
         ],

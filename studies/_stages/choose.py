@@ -18,7 +18,7 @@ FAILS_IN_MARGINS = (
     "Do not build the chosen design as it is: it is not ok in some scenarios of its margins. Make such a condition "
     'one of the [corners], so that parts are sized for it, or add the constraint "margin_pass >= 1".'
 )
-ABOUT_LIFE = "The life is past"  # from a warning that is of no use where the search is not for `life`
+ABOUT_LIFE = "life is past the"  # from a warning that is of no use where the search is not for `life`
 
 
 def _range_ends(study: Spec, chosen: pd.Series) -> list[str]:
@@ -69,9 +69,10 @@ def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
     goal, counts = study.goal, runner.warnings.items()
     if goal and "life" not in map(base_name, [*goal.names, *goal.choice_names]):
         counts = {text: runs for text, runs in counts if ABOUT_LIFE not in text}.items()
+    ranked = sorted(counts, key=lambda each: (each[0] not in runner.lacking, each[0] not in own, each))
     warnings = [
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"
-        for text, runs in sorted(counts, key=lambda each: (each[0] not in runner.lacking, each))[:MOST_WARNINGS]
+        for text, runs in ranked[:MOST_WARNINGS]
     ]
     tables = {"bom": found.bill, "confirmation": found.confirmation}
     return found.adding({name: table for name, table in tables.items() if table is not None}, warnings)

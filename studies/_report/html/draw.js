@@ -38,6 +38,15 @@ function scaleOf(axis, [low, high], from, to, count, log = !axis.levels && low >
   return { at: (value) => place(map(value)), ticks: ticks.map((tick) => [place(tick), text(tick)]) };
 }
 
+// Of ticks along a level axis, every one, or every second or third: the most whose numbers do not touch.
+function spaced(ticks) {
+  const touch = ([at, text], i, all) => i && at - all[i - 1][0] < 3.4 * (text.length + all[i - 1][1].length) + 5;
+  for (let every = 1; ; every++) {
+    const kept = ticks.filter((_, i) => i % every === 0);
+    if (!kept.some(touch)) return kept;
+  }
+}
+
 function drawAxes(svg, x, y, { left, right, top, bottom }, withNumbers = true) {
   for (const [at, text] of x.ticks) {
     add(svg, "line", "", { x1: at, x2: at, y1: top, y2: bottom, class: "grid" });
