@@ -87,8 +87,9 @@ def _life(result: Results) -> list[str]:
     if {"B10", "service_life"} <= known.keys():
         B10, service = (quantity(known[name], "h") for name in ("B10", "service_life"))
         lines.append(
-            f"B10 = {B10} is by the paper's method, from a random spread of cans that stay as new. service_life = "
-            f"{service}, and those of the parts alone, are by the laws of all our models, with ageing and life_cap."
+            f"{'At the nominal point, ' * bool(run.corners)}B10 = {B10} is by the paper's method, from a random spread "
+            f"of cans that stay as new. service_life = {service}, and those of the parts alone, are by the laws of all "
+            "our models, with ageing and life_cap."
         )
     return lines
 

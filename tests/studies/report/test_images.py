@@ -1,6 +1,8 @@
 from itertools import pairwise
 
-from doe import style
+import pandas as pd
+
+from doe import anova, plots, style
 from studies._report.images import png_of
 
 
@@ -14,3 +16,9 @@ def test_long_numbers_on_a_narrow_axis_do_not_overlap_and_no_level_loses_its_nam
     assert len(boxes) >= 2
     assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
     assert [len(axes.get_xticklabels()) for axes in (short, levels)] == [5, 4]
+
+
+def test_the_levels_on_one_axis_are_written_alike():
+    runs = pd.DataFrame({"C": [470e-6, 0.00148627, 0.0047] * 2, "y": [1, 2, 4, 1.1, 2.2, 3.9]})
+    (axes,) = plots.main_effects(anova(runs, "y", ["C"])).axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["470µ", "1.49m", "4.7m"]

@@ -3,6 +3,7 @@ import io
 import json
 import re
 import shlex
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -223,3 +224,35 @@ def test_html_in_factor_and_response_names_stays_text(visit, write, tmp_path):
         (1 - np.array(profiles["factors"][0]["x"])) ** 2, abs=1e-9
     )
     assert len(list(tmp_path.glob("out/anova_*.csv"))) == 3
+
+
+def test_a_limit_at_the_nominal_point_is_not_shown_as_broken_at_a_corner(visit, tmp_path):
+    goal = {"minimize": ["cost"], "constraints": ["v_dc@nominal >= 270"]}
+    study = {"model": "drive", "factors": {"V_R": [400, 450]}, "corners": {"low": {"V_LL": 180}}, "optimize": goal}
+    result = studies.run_study(study, tmp_path)
+    assert result.chosen["v_dc@low"] < 270 < result.chosen["v_dc"]
+    assert "at low (where it has no limit)" in " ".join(result.answer)
+    page = visit(tmp_path)
+    assert ">= 270 V at nominal\tnominal" in page.inner_text("#sheet")
+    assert json.loads(page.text_content("#profiles"))["factors"][0]["curves"][1][0] == pytest.approx(
+        result.chosen["v_dc"], rel=1e-3
+    )
+    assert "1e+12" not in page.inner_text("#sheet")
+
+
+def test_a_fitted_profile_follows_a_power_law_and_its_ticks_do_not_touch(visit, write, tmp_path, monkeypatch):
+    write("model.py", "def f(C, a, b, c):\n    return {'ripple': 1e3 / C, 'cost': C + a + b + c}")
+    monkeypatch.chdir(tmp_path)
+    factors = {"C": {"low": 200, "high": 3000, "log": True}} | {name: {"low": 0, "high": 1} for name in "abc"}
+    goal = {"minimize": ["ripple", "cost"], "trials": 40}
+    page = visit(
+        studies.run_study({"model": "model.py:f", "factors": factors, "optimize": goal}, "out").folder.resolve()
+    )
+    along = json.loads(page.text_content("#profiles"))["factors"][0]
+    assert along["curves"][0] == pytest.approx([1e3 / C for C in along["x"]], rel=1e-4)
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.reload()
+    ticks = page.locator("#profiler svg").first.locator("text[text-anchor=middle]:not([transform])")
+    boxes = [each.bounding_box() for each in ticks.all()]
+    assert len(boxes) >= 2
+    assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
