@@ -4,7 +4,7 @@ import pandas as pd
 
 import doe
 import optimize
-from studies._spec.columns import base_name
+from studies._spec.columns import base_name, is_margin
 from studies._spec.goal import Goal
 from studies._spec.inputs import headline
 from studies._spec.study import Spec
@@ -87,8 +87,9 @@ def _life(result: Results) -> list[str]:
     if {"B10", "service_life"} <= known.keys():
         B10, service = (quantity(known[name], "h") for name in ("B10", "service_life"))
         lines.append(
-            f"B10 = {B10} is by the paper's method, from a random spread of cans that stay as new. service_life = "
-            f"{service}, and those of the parts alone, are by the laws of all our models, with ageing and life_cap."
+            f"{'At the nominal point, ' * bool(run.corners)}B10 = {B10} is by the paper's method, from a random spread "
+            f"of cans that stay as new. service_life = {service}, and those of the parts alone, are by the laws of all "
+            "our models, with ageing and life_cap."
         )
     return lines
 
@@ -109,15 +110,24 @@ def _at_worst(row: pd.Series, study: Spec, goal: Goal) -> list[str]:
         if len(set(known.values())) > 1:
             column = max(known, key=lambda each: (pd.isna(known[each]), known[each]))
             place = column.partition("@")[2] or "the nominal point"
-            facts.append(f"{name} = {quantity(row[column], study.units.get(name))} at {place}")
+            limited = [each.name for each in goal.limits if base_name(each.name) == name]
+            is_free = bool(limited) and column not in limited and not any(map(is_margin, limited))
+            fact = f"{name} = {quantity(row[column], study.units.get(name))} at {place}"
+            facts.append(fact + " (where it has no limit)" * is_free)
     return [f"Over its corners, the worst is {join(facts)}."] if facts else []
 
 
 def _why(result: Results, search: optimize.Search, goal: Goal) -> str:
     choice, front = goal.table.choose, result.front
+    extremes = [*(f"lowest {name}" for name in choice.minimize), *(f"highest {name}" for name in choice.maximize)]
+    if not result.contenders.index.isin(front.index).all():
+        best = [f"{'lowest' if sign > 0 else 'highest'} {name}" for name, sign in goal.choice_signs.items()]
+        how = f"has the {best[0]} of" if len(best) == 1 else f"is the best compromise of the {join(best)} among"
+        how = "is the best by your weights of" if choice.weights else how
+        return f"It {how} all feasible trials" + (f" that have {join(choice.where)}" if choice.where else "")
     if len(front) == 1:
         return "No other feasible design is as good"
-    if extremes := [*(f"lowest {name}" for name in choice.minimize), *(f"highest {name}" for name in choice.maximize)]:
+    if extremes:
         how = f"has the {join(extremes)} of"
     else:
         how = "is the knee of" if search.has_knee else "is a compromise among"
@@ -157,7 +167,8 @@ def _decision(result: Results) -> list[str]:
     lines += [*_at_worst(row, study, goal), *_parts(result)]
     lines += advice.under_tolerances(result, goal, row)
     lines += [*_life(result), *advice.what_holds(result, search, goal, row)]
-    lines += [*advice.price_of_more(result, search, row), *advice.no_knee(search, choice)]
+    lines += [*advice.price_of_more(result, search, goal, row), *advice.no_knee(search, choice)]
+    lines += advice.off_the_front(search, row)
     return lines if study.measured else [*lines, _convergence(search)]
 
 

@@ -1,4 +1,4 @@
-"""Choose one design from the front, and gather the model's warnings."""
+"""Choose one of the feasible designs, and gather the model's warnings."""
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ FAILS_IN_MARGINS = (
     "Do not build the chosen design as it is: it is not ok in some scenarios of its margins. Make such a condition "
     'one of the [corners], so that parts are sized for it, or add the constraint "margin_pass >= 1".'
 )
-ABOUT_LIFE = "The life is past"  # from a warning that is of no use where the search is not for `life`
+ABOUT_LIFE = "life is past the"  # from a warning that is of no use where the search is not for `life`
 
 
 def _range_ends(study: Spec, chosen: pd.Series) -> list[str]:
@@ -47,11 +47,15 @@ def _pick(study: Spec, earlier: Results) -> Results:
     for name in goal.choice_names:
         if name not in front:
             raise ValueError(f"{study.source}: [optimize] choose: {suggest('response', name, front.columns)}")
+        if front[name].dtype.kind not in "fib":
+            raise ValueError(f"{study.source}: [optimize] choose: {name} is no number. To hold it, set it in [fixed].")
     lowest, highest = ([name for name, sign in goal.choice_signs.items() if sign == wanted] for wanted in (1, -1))
+    rows = contenders if len(contenders := earlier.contenders) else earlier.candidates  # to learn what is in the way
     try:
-        chosen = optimize.choose(front, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
+        chosen = optimize.choose(rows, lowest, highest, weights=goal.table.choose.weights, where=goal.conditions)
     except ValueError as error:
-        return earlier.adding(no_choice=str(error)[0].upper() + str(error)[1:])
+        return earlier.adding(no_choice=f"No feasible design can be chosen: {str(error).partition(': ')[2]}")
+    front = front if chosen.name in front.index else pd.concat([front, rows.loc[[chosen.name]]])
     warnings = about_choice(study, study.measured, chosen, front) if study.measured else _range_ends(study, chosen)
     warnings += [FAILS_IN_MARGINS] * bool(chosen.get("margin_reason"))
     return earlier.adding(warnings=warnings, chosen=chosen)
@@ -65,9 +69,10 @@ def choose(study: Spec, runner: Runner, earlier: Results) -> Results:
     goal, counts = study.goal, runner.warnings.items()
     if goal and "life" not in map(base_name, [*goal.names, *goal.choice_names]):
         counts = {text: runs for text, runs in counts if ABOUT_LIFE not in text}.items()
+    ranked = sorted(counts, key=lambda each: (each[0] not in runner.lacking, each[0] not in own, each))
     warnings = [
         f"{text} ({runs:,} of the runs{', the chosen design among them' if text in own else ''})"
-        for text, runs in sorted(counts, key=lambda each: (each[0] not in runner.lacking, each))[:MOST_WARNINGS]
+        for text, runs in ranked[:MOST_WARNINGS]
     ]
     tables = {"bom": found.bill, "confirmation": found.confirmation}
     return found.adding({name: table for name, table in tables.items() if table is not None}, warnings)
