@@ -55,8 +55,6 @@ def _scaled_response(spec: Specification, transform: str | None) -> np.ndarray:
 
 def _least_squares(spec: Specification, y: np.ndarray, pool: int, noise_floor: float) -> LeastSquares:
     """Leaves in `spec` only the terms that can be estimated and are not pooled."""
-    from statsmodels.regression.linear_model import OLS  # slow to import
-
     columns = {block.name: block.columns(spec.data) for block in spec.blocks}
     squares = Squares.of(list(columns.values()), y)
     aliases = estimable.drop_aliased(spec, squares)
@@ -69,9 +67,9 @@ def _least_squares(spec: Specification, y: np.ndarray, pool: int, noise_floor: f
     kept = (columns[block.name][:, own] for block, own in zip(spec.blocks, squares.kept, strict=True))
     X = np.column_stack([np.ones(len(y)), *kept])
     columns.clear()
-    fit = OLS(y, X, hasconst=True).fit()
-    hat, covariance = diagnostics.Hat(X, fit.model.pinv_wexog), fit.normalized_cov_params
-    coefficients = fit.params + hat.inverse @ fit.resid  # refined once, so that an exact fit leaves only rounding
+    hat = diagnostics.Hat(X, np.linalg.pinv(X))
+    coefficients, covariance = hat.inverse @ y, hat.inverse @ hat.inverse.T
+    coefficients += hat.inverse @ (y - X @ coefficients)  # refined once, so that an exact fit leaves only rounding
     residuals, df = y - X @ coefficients, len(y) - X.shape[1]
     error = float(residuals @ residuals) if df and residuals @ residuals > noise_floor else 0.0
     places = np.split(np.arange(1, X.shape[1]), np.cumsum([len(own) for own in squares.kept])[:-1])
