@@ -8,6 +8,7 @@ from circuits import handbook, wearout
 from circuits._model import HOURS_PER_YEAR, Response
 from circuits._model.parameters import choice, declare, number
 from circuits.capacitors import FittedLife
+from circuits.capacitors._records import MOST_MULTIPLIER
 from circuits.devices._fitting import fitted
 from circuits.mission import Profile
 from circuits.semiconductors import Device, FittedCycling
@@ -110,6 +111,9 @@ class Chained(FittedCycling, FittedLife):
         "market", ["market", "paper"], "Of generic parts: a distributor's, or the curves of Kwak et al."
     )
     dead_time: float | None = dead_time()
+    ripple_allowance: float = number(
+        MOST_MULTIPLIER, "", 1, MOST_MULTIPLIER, "The most ripple over a capacitor's printed rating, in cool air"
+    )
 
     def __post_init__(self) -> None:
         if isinstance(self.device, Device):

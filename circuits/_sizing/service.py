@@ -22,7 +22,10 @@ def service_of(p: Any, found: Findings | Batch, rate_laws: Mapping[str, chain.Ra
     lifetime = p.life_cap, p.years, p.energy_price, p.cycling_scale
     laws = p.quality, p.environment, p.igbt_model, rate_laws
     cycling = FittedCycling.among(p) if isinstance(p, FittedCycling) else None
-    return chain.Service(p.T_amb, p.T_offset, profile, *lifetime, *laws, p.cycling_law, p.air_speed, cycling=cycling)
+    return chain.Service(
+        p.T_amb, p.T_offset, profile, *lifetime, *laws, p.cycling_law, p.air_speed, cycling=cycling,
+        ripple_allowance=p.ripple_allowance,
+    )  # fmt: skip
 
 
 def _check_forward(profile: mission.Profile | None) -> None:

@@ -9,12 +9,12 @@ from circuits import handbook, wearout
 from circuits._model.arrays import Values
 from circuits._model.fitted import NEAR_LIFE
 from circuits.capacitors import KINDS, TEMPERATURES, Bank
-from circuits.capacitors._records import LEAST_STRESS
+from circuits.capacitors._records import LEAST_STRESS, MOST_MULTIPLIER
 
 from ._hardware import Capacitors
 from ._kernels import ageing, network
 from ._outcome import NEVER, Outcome, Wear, single_mass
-from ._stress import Ripple
+from ._stress import Ripple, Service
 from ._timeline import Timeline
 
 HEAT_CAPACITY = 1.6e6  # J/K for each m³ of a can's bounding box; an assumption
@@ -39,6 +39,13 @@ def _loss_table(bank: Bank, ripples: Sequence[Ripple], line: Timeline) -> np.nda
     aged = line.gather([each.spectrum if each.aged is None else each.aged for each in ripples], 1)
     watts = np.stack([new, aged], axis=2) @ bank.can.esr.swapaxes(-1, -2)
     return line.rows(watts / np.reshape(bank.parallel**2, (-1, 1, 1))).swapaxes(0, 1).copy()
+
+
+def ripple_limit(part: Capacitors, service: Service) -> Values:
+    """Of one can. An allowance that the user has lowered holds in moving air too."""
+    can, allowance = part.bank.can, service.ripple_allowance
+    limit = can.in_air(service.air_speed).ripple_limit
+    return np.where(allowance < MOST_MULTIPLIER, np.minimum(limit, allowance * can.I_rated), limit)
 
 
 class WorkingBank:
@@ -70,7 +77,7 @@ class WorkingBank:
         part, can, T_hot, found = self.part, self.can, self.hottest, self.outcome.found
         if np.any(can.I_rated < math.inf):
             current = self.line.highest([part.bank.equivalent_ripple(each.spectrum) for each in self.ripples])
-            found.limit(f"the {part.name}'s ripple current", current, can.ripple_limit, "A")
+            found.limit(f"the {part.name}'s ripple current", current, ripple_limit(part, self.outcome.service), "A")
         found.warn(bool(can.notes), f"Assumed for the {part.name}: {'; '.join(can.notes)}.")
 
         def runaway(T: float, T_max: float) -> str:

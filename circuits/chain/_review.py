@@ -10,6 +10,7 @@ from circuits._model.quantity import format_quantity
 from circuits.capacitors import FREQUENCIES, Capacitor
 
 from . import _air, _dies, _resistors, _surges
+from ._cans import ripple_limit
 from ._cycling_laws import law_of
 from ._hardware import Capacitors, Hardware
 from ._outcome import Outcome
@@ -75,7 +76,8 @@ def _assumptions(hardware: Hardware, outcome: Outcome) -> Iterator[str]:
             yield (
                 f"The {part.name}'s ripple current is given for one can, as the current at "
                 f"{format_quantity(only(can.f_rated), 'Hz')} that heats it as much. Its limit is for cool air: "
-                f"{only(can.ripple_limit) / rated:.2g} times the {rated:.3g} A that it is rated for there."
+                f"{only(ripple_limit(part, service)) / rated:.2g} times the {rated:.3g} A that it is rated for there. "
+                "`ripple_allowance` lowers that."
             )
     yield from dict.fromkeys(law_of(part, service).assumption for part in hardware.semiconductors)
     devices = [part.device for part in hardware.semiconductors if part.device]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from circuits._model.arrays import Values
+from circuits.capacitors._records import MOST_MULTIPLIER
 from circuits.mission import Profile
 from circuits.semiconductors import FittedCycling
 
@@ -149,6 +150,7 @@ class Service:
     cycling_law: str = "baseplate"
     air_speed: float = 0.0
     cycling: FittedCycling | None = field(default=None, kw_only=True)  # of the switches, and the diodes across them
+    ripple_allowance: float = field(default=MOST_MULTIPLIER, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,6 +54,7 @@ class Alone(FittedLife):
     energy_price: float = _as_converters_have("energy_price")
     air_speed: float = _as_converters_have("air_speed")
     prices: str = _as_converters_have("prices")
+    ripple_allowance: float = _as_converters_have("ripple_allowance")
 
     cycling_scale, igbt_model = 1.0, "mosfet"  # the chain asks for them, and there is no switch
     cycling_law = "baseplate"

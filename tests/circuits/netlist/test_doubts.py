@@ -75,3 +75,12 @@ def test_a_schottky_diode_past_silicons_ratings_is_of_one_that_sic_is_sold_in(si
     run = simulate(Vin=170, Rload=20)
     [diode] = (item.part for item in run.bill if item.role == "diode D1")
     assert diode.startswith("generic SiC Schottky diode 600 V")
+
+
+@pytest.mark.parametrize("air_speed", [0, 2])
+def test_a_can_can_be_held_to_its_printed_ripple(simulate, air_speed):
+    """It is listed for 1.7 A at 100 kHz."""
+    can = {"Cin.capacitor": "EKY-101ELL331ML25S", "air_speed": air_speed}
+    assert simulate(**can).status == "ok"
+    assert "above its rating of 1.7 A" in simulate(**can, ripple_allowance=1).reason
+    assert simulate(**can, **{"Cin.n_parallel": 2}, ripple_allowance=1).status == "ok"
