@@ -1,6 +1,7 @@
 import os
 import re
 import runpy
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -42,18 +43,42 @@ def test_a_quotation_may_differ_in_its_spacing_and_last_digit_only():
     assert not any(shows(printed, quoted) for quoted in ("life 41,000 h", "life 42,420 s", "M1: IRF3711PBF"))
 
 
+@pytest.fixture
+def block(tmp_path, ripplelife):
+    """Runs one, and gives all that it printed."""
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+    def process(*command):
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done
+
+    def line(text):
+        """A new process takes seconds to start, so it gets one only where a shell would do more than split it."""
+        if text.startswith("ripplelife ") and not re.search(r"[|<>$&;*?~`(){}]", text):
+            return ripplelife(*shlex.split(text, comments=True)[1:])
+        return process("bash", "-ec", text)
+
+    def run(language, code, in_a_shell):
+        if language == "python":
+            return process(sys.executable, "-c", code)
+        if in_a_shell:
+            return process("bash", "-ec", code)
+        done = [line(text) for text in code.replace("\\\n", "").splitlines()]
+        return subprocess.CompletedProcess(code, 0, "".join(x.stdout for x in done), "".join(x.stderr for x in done))
+
+    return run
+
+
 @pytest.mark.skipif(os.name == "nt", reason="the commands are for a POSIX shell")
 @pytest.mark.parametrize("name", pages_with("```(sh|python)\n"))
-def test_a_pages_commands_and_snippets_run_and_print_what_it_quotes(name, tmp_path):
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+def test_a_pages_commands_and_snippets_run_and_print_what_it_quotes(name, tmp_path, block):
     for language, code in re.findall(r"```(\w+)\n(.*?)```", PAGES[name].read_text("utf-8"), re.DOTALL):
         if file := re.match(r"# (\S+\.\w+)\n", code):
             (tmp_path / file[1]).write_text(code[file.end() :], "utf-8")
         elif language in ("sh", "python"):
-            command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-            assert done.returncode == 0, done.stderr
-            assert not re.search("Warning|No design|No ANOVA|No surface", done.stdout + done.stderr)
+            done = block(language, code, in_a_shell=name == "README.md")
+            assert not re.search("Warning|No (feasible )?design|No ANOVA|No surface", done.stdout + done.stderr)
         elif language == "output":
             for line in code.splitlines():
                 printed = done.stderr if line.startswith("warning:") else done.stdout
