@@ -8,11 +8,19 @@ from studies._spec.study import Spec
 from .measured import about_readings
 from .results import Results
 
+MOST_CAUSES = 2
+
+
+def _shortened(reason: str) -> str:
+    """Each switch of a bridge may have one of its own."""
+    causes = reason.split("; the ")
+    return "; the ".join(causes[:MOST_CAUSES]) + f"; and {len(causes) - MOST_CAUSES} more" * (len(causes) > MOST_CAUSES)
+
 
 def count_bad_runs(runs: pd.DataFrame, what: str) -> list[str]:
     bad = runs[runs["status"] != "ok"].groupby("status")["reason"]
     return [
-        f"{len(reasons):,} of {len(runs):,} {what} are {status}. The first: {reasons.iloc[0]}."
+        f"{len(reasons):,} of {len(runs):,} {what} are {status}. The first: {_shortened(reasons.iloc[0])}."
         for status, reasons in bad
     ]
 
