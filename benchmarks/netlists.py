@@ -146,7 +146,7 @@ def ten_times_the_size() -> Rows:
             ramp = f"Istep out 0 PWL(0 0 1m 0 {1 + 2 * size}m 3)\n.tran 20n {2 + 2 * size}m\n"
             return study("", ramp + ".meas tran v_dip min v(out) from=1m")
 
-        study("")  # which compiles
+        transient(1)  # which compiles
         yield from _tenfold("200 runs at 20 corners", corners)
         yield from _tenfold("200 runs from a catalogue of 20,000 capacitors", catalogue)
         yield from _tenfold("200 runs with an event of 2000 periods", transient)
