@@ -51,10 +51,7 @@ class Trace:
         return float(self.t[-1] - self.t[0])
 
     def statistics(self, y: float | np.ndarray) -> Statistics:
-        return Statistics(*statistics(y if isinstance(y, np.ndarray) and y.ndim else self._steady(y), self.shares))
-
-    def _steady(self, level: float | np.ndarray) -> np.ndarray:
-        return np.full(len(self.t), level, float)
+        return Statistics(*statistics(np.asarray(y) if np.ndim(y) else np.full(len(self.t), y, float), self.shares))
 
     def mean(self, y: np.ndarray) -> float:
         return float(y @ self.shares)

@@ -6,7 +6,7 @@ R = TypeVar("R")
 
 
 def changed(record: R, **values: object) -> R:
-    """As `dataclasses.replace`, in a tenth of the time. It runs no __post_init__, and keeps cached properties."""
+    """As `dataclasses.replace`, but several times as fast. It runs no __post_init__, and keeps cached properties."""
     if not values.keys() <= vars(record).keys():
         raise TypeError(f"{type(record).__name__} has no field {min(values.keys() - vars(record).keys())}")
     copy = object.__new__(type(record))

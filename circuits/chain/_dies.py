@@ -191,12 +191,14 @@ def _rate_rectifier(part: Rectifiers, stresses: Sequence[Conduction], outcome: O
 
 
 def _work(part: Switches | Rectifiers, stresses: Sequence[Stress], outcome: Outcome, is_rated: bool) -> Work:
-    own, unrated = stresses_on(part.name, stresses), list[FailureRate]()
-    if isinstance(part, Switches):
-        watts, rates = _switch(part, own, outcome), _rate_switch(part, own, outcome) if is_rated else unrated
+    own = stresses_on(part.name, stresses)
+    watts = _switch(part, own, outcome) if isinstance(part, Switches) else _rectify(part, own, outcome.line)
+    rates: list[FailureRate]
+    if not is_rated:
+        rates = [np.zeros_like for _ in dies_of(part)]
     else:
-        watts, rates = _rectify(part, own, outcome.line), _rate_rectifier(part, own, outcome) if is_rated else unrated
-    return Work(watts, [each.period for each in own], rates or [np.zeros_like for _ in dies_of(part)])
+        rates = _rate_switch(part, own, outcome) if isinstance(part, Switches) else _rate_rectifier(part, own, outcome)
+    return Work(watts, [each.period for each in own], rates)
 
 
 def _heat(

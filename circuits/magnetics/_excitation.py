@@ -96,6 +96,7 @@ def joined(points: Sequence[Excitation]) -> Excitation:
 
 def shared(x: Excitation, count: Values) -> Excitation:
     """On each of so many like parts in parallel."""
-    if (squares := np.square(count, dtype=float).reshape(-1)).max(initial=1) == 1 == squares.min(initial=1):
+    squares = np.square(count, dtype=float)
+    if (squares == 1).all():
         return x
     return Excitation(x.peak, x.flux, *(each / squares.reshape(-1, *[1] * (each.ndim - 1)) for each in x[2:]))

@@ -2,14 +2,14 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from circuits import chain, handbook
-from circuits._converters.common.papers import papers_can, switch_laws
+from circuits._converters.common.papers import papers_can, sweep, switch_laws
 from circuits._model import Findings, Infeasible, Model, Panel
 from circuits._model.model import Settings
 from circuits._sizing import declarations as shared
@@ -118,16 +118,11 @@ def _what_would_work(p: Aircraft) -> str:
 
 def _frequency_chart(p: Aircraft, model: Model) -> list[Panel]:
     f = np.linspace(10e3, 50e3, 17).tolist()
-
-    def responses_at(**changes: object) -> Mapping[str, float]:
-        run = model(**vars(p) | dict.fromkeys(WINDING) | changes)
-        return run.responses if run.status == "ok" else {}
-
-    swept = {name: [responses_at(packaging=name, f_PWM=each) for each in f] for name in PACKAGES}
+    swept = {name: sweep(model, p, "f_PWM", f, packaging=name, **dict.fromkeys(WINDING)) for name in PACKAGES}
 
     def by_packaging(response: str, scale: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        lines = {name: np.array([each.get(response, np.nan) for each in runs]) for name, runs in swept.items()}
-        return {name: (np.array(f) / 1e3, y * scale) for name, y in lines.items() if np.isfinite(y).any()}
+        lines = {name: series(response) for name, series in swept.items()}
+        return {name: (x / 1e3, y * scale) for name, (x, y) in lines.items() if np.isfinite(y).any()}
 
     label = "Switching frequency [kHz]"
     thd = np.array(f) / 1e3, [100 * distortion(p, solution_of(replace(p, f_PWM=each)))[1] for each in f]

@@ -1,6 +1,6 @@
 """The papers' conventions for cans and failure rates, and their sweeps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -29,8 +29,9 @@ def switch_laws(p: Any, device: Device, V: float, quantity: int, prefix: str = "
 
 
 def sweep(
-    model: Callable[..., Any], p: Any, name: str, values: Sequence[float], response: str, **changes: Any
-) -> tuple[Any, Any]:
-    """A chart's series: one response against one parameter, with gaps where the run is not ok."""
+    model: Callable[..., Any], p: Any, name: str, values: Sequence[float], **changes: Any
+) -> Callable[[str], tuple[Any, Any]]:
+    """Runs them once, and gives a chart's series for any response, with gaps where the run is not ok."""
     runs = [model(**vars(p) | changes | {name: value}) for value in values]
-    return np.array(values), np.array([run.responses[response] if run.status == "ok" else np.nan for run in runs])
+    found: list[Mapping[str, float]] = [run.responses if run.status == "ok" else {} for run in runs]
+    return lambda response: (np.array(values), np.array([each.get(response, np.nan) for each in found]))

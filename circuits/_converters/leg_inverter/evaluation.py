@@ -101,7 +101,7 @@ def _report_waveforms(p: Legs, found: Findings) -> None:
 
 def _temperature_chart(p: Legs, model: Model) -> list[Panel]:
     T, as_in_the_paper = np.linspace(25, 180, 32).tolist(), dict.fromkeys(("profile", "heatsink", "device"))
-    rates = {name: sweep(model, p, "T_amb", T, "failure_rate", topology=name, **as_in_the_paper) for name in TOPOLOGIES}
+    rates = {name: sweep(model, p, "T_amb", T, topology=name, **as_in_the_paper)("failure_rate") for name in TOPOLOGIES}
     years = {name: (x, 1e6 / y / shared.HOURS_PER_YEAR) for name, (x, y) in rates.items()}
     return [
         Panel("Temperature of every part [°C]", "Failure rate [per 10⁶ h]", rates),
